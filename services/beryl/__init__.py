@@ -1,0 +1,1 @@
+"""Beryl: an open US options exchange."""

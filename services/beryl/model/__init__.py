@@ -1,0 +1,1 @@
+"""Prices, instruments, settings, commands and events. It imports nothing else of Beryl."""

@@ -1,0 +1,16 @@
+"""Hard limits. Prices and sizes within them cannot overflow 64 bits in any sum or product."""
+
+from typing import Final
+
+MAX_PRICE: Final = 99_999_9900
+MAX_SIZE: Final = 999_999
+MAX_ID_LENGTH: Final = 40
+MAX_BULK_SIDES: Final = 50
+MAX_SHARDS: Final = 256
+
+MAX_MESSAGE_BYTES: Final = 1 << 20
+MAX_REQUESTS_PER_MESSAGE: Final = 1000
+
+# What a shard remembers for each MPID. The bounds keep its memory flat.
+FINISHED_ORDERS_KEPT: Final = 100_000
+SESSIONS_KEPT: Final = 1024

@@ -1,0 +1,37 @@
+"""The report that rejects a whole request, whoever does the rejecting."""
+
+from mypy_extensions import i64
+
+from beryl.model.enums import INTEREST_KIND_EQUOTE, INTEREST_KIND_ORDER, REPORT_KIND_REJECTED
+from beryl.model.messages import (
+    CancelOrder,
+    EQuote,
+    NewOrder,
+    OrderReport,
+    QuoteResults,
+    Quotes,
+    ReplaceOrder,
+    Report,
+    Request,
+)
+
+
+def rejection_of(request: Request, reason: i64, text: str) -> Report:
+    """It repeats the request's own terms, and says nothing of any order that the request names."""
+    if isinstance(request, Quotes):
+        reasons: list[int] = [reason] * len(request.sides)
+        return QuoteResults(reasons=reasons, positions=request.positions)
+    report = OrderReport(
+        kind=REPORT_KIND_REJECTED, interest=INTEREST_KIND_ORDER, reason=reason, text=text
+    )
+    if isinstance(request, (NewOrder, EQuote)):
+        report.id, report.symbol, report.side = request.id, request.symbol, request.side
+        report.price, report.size = request.price, request.size
+        if isinstance(request, EQuote):
+            report.interest = INTEREST_KIND_EQUOTE
+    elif isinstance(request, ReplaceOrder):
+        report.id, report.previous_id, report.symbol = request.new_id, request.id, request.symbol
+        report.price, report.size = request.price, request.size
+    elif isinstance(request, CancelOrder):
+        report.id, report.symbol = request.id, request.symbol
+    return report
