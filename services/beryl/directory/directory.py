@@ -1,0 +1,107 @@
+"""The directory as a state machine. Gateways keep a copy by learning its directives."""
+
+from beryl.directory.routing import Router
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.settings import default_settings
+from beryl.model.symbols import parse_symbol
+
+
+class Directory:
+    """It adopts changes as given: `planning` checks and completes them first."""
+
+    def __init__(self, saved: m.DirectorySnapshot | None = None) -> None:
+        self.sequence = 0
+        self.stamp = 0
+        self.trading_date = 0
+        self.closed = False
+        self.settings = default_settings()
+        self.classes: dict[str, m.OptionClass] = {}
+        self.open_classes: set[str] = set()
+        self.series: dict[str, list[m.Series]] = {}
+        self.members: dict[str, m.Member] = {}
+        self.ports: dict[str, m.Port] = {}
+        # The digest of each config entry, as it was last applied.
+        self.config: dict[str, str] = {}
+        self.router = Router()
+        self._listings: list[m.AddSeries] = []
+        if saved is not None:
+            self._load(saved)
+
+    def apply(self, stamp: int, command: m.Command) -> list[m.Event]:
+        assert isinstance(command, m.Amend)
+        self.stamp = stamp
+        if command.entry is not None:
+            self.config[command.entry.key] = command.entry.digest
+        if command.change is None:
+            return []
+        self.learn(command.change)
+        self.sequence += 1
+        return [m.Directive(self.sequence, stamp, command.author, command.change)]
+
+    def learn(self, change: m.Change | None) -> None:
+        match change:
+            case m.SetSetting(setting=m.Setting() as setting):
+                self.settings[setting.name] = setting.value
+            case m.SetClass(option_class=m.OptionClass() as options):
+                self.classes[options.underlying] = options
+                self.series.setdefault(options.underlying, [])
+            case m.AddSeries():
+                self._add_series(change)
+            case m.SetMember(member=m.Member() as member):
+                self.members[member.mpid] = member
+            case m.SetPort(port=m.Port() as port):
+                self.ports[port.name] = port
+            case m.RemovePort():
+                self.ports.pop(change.name, None)
+            case m.StartDay():
+                self.trading_date, self.closed = change.date, False
+                self.open_classes.clear()
+            case m.OpenTrading():
+                self.open_classes.update([change.underlying] if change.underlying else self.classes)
+            case m.CloseTrading():
+                self.closed = True
+                self.open_classes.clear()
+
+    def state_of(self, underlying: str) -> int:
+        if self.closed:
+            return e.TRADING_STATE_CLOSED
+        return e.TRADING_STATE_OPEN if underlying in self.open_classes else e.TRADING_STATE_PRE_OPEN
+
+    def snapshot(self) -> m.DirectorySnapshot:
+        return m.DirectorySnapshot(
+            sequence=self.sequence,
+            stamp=self.stamp,
+            trading_date=self.trading_date,
+            closed=self.closed,
+            settings=[m.Setting(*item) for item in sorted(self.settings.items())],
+            classes=list(self.classes.values()),
+            open_classes=sorted(self.open_classes),
+            series=self._listings,
+            members=list(self.members.values()),
+            ports=list(self.ports.values()),
+            config=[m.ConfigEntry(*item) for item in self.config.items()],
+        )
+
+    def _load(self, saved: m.DirectorySnapshot) -> None:
+        self.sequence, self.stamp = saved.sequence, saved.stamp
+        self.trading_date, self.closed = saved.trading_date, saved.closed
+        self.open_classes = set(saved.open_classes)
+        self.config = {entry.key: entry.digest for entry in saved.config}
+        for change in (
+            *map(m.SetSetting, saved.settings),
+            *map(m.SetClass, saved.classes),
+            *saved.series,
+            *map(m.SetMember, saved.members),
+            *map(m.SetPort, saved.ports),
+        ):
+            self.learn(change)
+
+    def _add_series(self, listing: m.AddSeries) -> None:
+        shard = self.classes[listing.underlying].shard
+        assert shard is not None
+        self._listings.append(listing)
+        for series_id, symbol in enumerate(listing.symbols, listing.first_id):
+            series = parse_symbol(symbol, listing.underlying, series_id)
+            self.series[listing.underlying].append(series)
+            self.router.add(series, shard)

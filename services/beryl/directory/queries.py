@@ -1,0 +1,48 @@
+"""Answers questions about the directory."""
+
+from beryl.directory.directory import Directory
+from beryl.directory.routing import Place
+from beryl.directory.validation import listed_class
+from beryl.model import messages as m
+from beryl.model.enums import ORDER_STATUS_OPEN
+from beryl.model.errors import InputError
+
+
+def list_classes(directory: Directory) -> m.ClassList:
+    return m.ClassList(list(directory.classes.values()), directory.trading_date)
+
+
+def list_series(directory: Directory, underlying: str) -> m.SeriesList:
+    wanted = [listed_class(directory, underlying).underlying] if underlying else directory.classes
+    listed = (series for name in wanted for series in directory.series[name])
+    return m.SeriesList([series for series in listed if series.expiry >= directory.trading_date])
+
+
+def place_of(directory: Directory, symbol: str) -> Place:
+    place = directory.router.find(symbol)
+    if place is None:
+        raise InputError(f'no series "{symbol[:60]}" is listed')
+    return place
+
+
+def merge_orders(lists: list[m.OrderList]) -> m.OrderList:
+    """The shards' answers as one. Each shard may know an id, and the open order comes first."""
+    orders = [order for each in lists for order in each.orders]
+    return m.OrderList(sorted(orders, key=lambda order: order.status != ORDER_STATUS_OPEN))
+
+
+def exchange_status(directory: Directory, sources: list[m.SourceStatus]) -> m.ExchangeStatus:
+    return m.ExchangeStatus(
+        trading_date=directory.trading_date,
+        sources=sources,
+        classes=[
+            m.ClassStatus(options, directory.state_of(name), len(directory.series[name]))
+            for name, options in directory.classes.items()
+        ],
+        members=list(directory.members.values()),
+        ports=[
+            m.Port(port.name, port.mpid, port.roles, allow=port.allow)
+            for port in directory.ports.values()
+        ],
+        settings=[m.Setting(*item) for item in sorted(directory.settings.items())],
+    )

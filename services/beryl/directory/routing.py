@@ -1,0 +1,165 @@
+"""Sorts a session's requests by shard and lane, and turns away those that have nowhere to go."""
+
+from typing import Final, final
+
+from mypy_extensions import i64, mypyc_attr
+
+from beryl.model.enums import (
+    LANE_ORDERS,
+    LANE_QUOTES,
+    REASON_BAD_ID,
+    REASON_BAD_INSTRUCTION,
+    REASON_NOT_PERMITTED,
+    REASON_UNKNOWN_ORDER,
+    REASON_UNKNOWN_SERIES,
+)
+from beryl.model.ids import ID_RULE, is_valid_id
+from beryl.model.limits import MAX_BULK_SIDES, MAX_ID_LENGTH
+from beryl.model.messages import (
+    CancelOrder,
+    EQuote,
+    NewOrder,
+    Quotes,
+    ReplaceOrder,
+    Report,
+    Request,
+    Requests,
+    Series,
+)
+from beryl.model.rejections import rejection_of
+from beryl.model.symbols import canonical
+
+_NOWHERE: Final = -1
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Place:
+    def __init__(self, series: Series, shard: i64) -> None:
+        self.series = series
+        self.series_id: int = series.id
+        self.shard = shard
+
+
+@final
+class Router:
+    """The map from series to shards."""
+
+    def __init__(self) -> None:
+        self._by_symbol: dict[str, Place] = {}
+        self._by_id: dict[int, Place] = {}
+
+    def add(self, series: Series, shard: int) -> None:
+        place = Place(series, shard)
+        self._by_symbol[series.symbol] = place
+        self._by_id[series.id] = place
+
+    def next_series_id(self) -> int:
+        return len(self._by_id) + 1
+
+    def find(self, symbol: str) -> Place | None:
+        place = self._by_symbol.get(symbol)
+        return self._by_symbol.get(canonical(symbol)) if place is None else place
+
+    def find_id(self, series_id: int) -> Place | None:
+        return self._by_id.get(series_id)
+
+
+@final
+class Routing:
+    """Where one message's requests go. It writes each symbol in its canonical form."""
+
+    def __init__(
+        self, router: Router, mpid: str, session: str, may_trade: bool, may_quote: bool
+    ) -> None:
+        self.batches: list[tuple[int, Requests]] = []
+        self.rejections: list[Report] = []
+        self._router = router
+        self._mpid = mpid
+        self._session = session
+        self._may_trade = may_trade
+        self._may_quote = may_quote
+
+    def add(self, requests: list[Request]) -> None:
+        for request in requests:
+            is_quote = isinstance(request, (Quotes, EQuote))
+            if not (self._may_quote if is_quote else self._may_trade):
+                role = "quoting" if is_quote else "trading"
+                self._reject(request, REASON_NOT_PERMITTED, f"the port lacks the {role} role")
+            elif isinstance(request, Quotes):
+                self._add_bulk(request)
+            elif isinstance(request, NewOrder):
+                if len(request.directed_to) > MAX_ID_LENGTH:
+                    self._reject(request, REASON_BAD_INSTRUCTION, "directed_to is not an MPID")
+                else:
+                    request.symbol = self._add(request, request.id, request.symbol, LANE_ORDERS)
+            elif isinstance(request, CancelOrder):
+                request.symbol = self._add(request, request.id, request.symbol, LANE_ORDERS)
+            elif isinstance(request, ReplaceOrder):
+                id = request.new_id if is_valid_id(request.id) else request.id
+                request.symbol = self._add(request, id, request.symbol, LANE_ORDERS)
+            elif isinstance(request, EQuote):
+                request.symbol = self._add(request, request.id, request.symbol, LANE_QUOTES)
+
+    def _add(self, request: Request, id: str, symbol: str, lane: i64) -> str:
+        place = self._router.find(symbol)
+        if not is_valid_id(id):
+            self._reject(request, REASON_BAD_ID, f"an id is {ID_RULE}")
+        elif place is not None:
+            self._batch(place.shard, lane).append(request)
+            return place.series.symbol
+        elif not symbol and isinstance(request, (CancelOrder, ReplaceOrder)):
+            self._reject(request, REASON_UNKNOWN_ORDER, "there is no order of this id")
+        else:
+            self._reject(request, REASON_UNKNOWN_SERIES, "no series of this symbol is listed")
+        return symbol
+
+    def _add_bulk(self, bulk: Quotes) -> None:
+        count = len(bulk.sides)
+        bulk.positions = []
+        if not (
+            0 < count <= MAX_BULK_SIDES
+            and count == len(bulk.prices) == len(bulk.sizes) == len(bulk.symbols or bulk.series)
+        ):
+            self._reject(bulk, REASON_BAD_INSTRUCTION, "")
+            return
+        places = (
+            [self._router.find(symbol) for symbol in bulk.symbols]
+            if bulk.symbols
+            else [self._router.find_id(series_id) for series_id in bulk.series]
+        )
+        bulk.symbols = []
+        bulk.series = [0 if place is None else place.series_id for place in places]
+        shards: list[int] = [_NOWHERE if place is None else place.shard for place in places]
+        if shards.count(shards[0]) == count:
+            self._add_part(shards[0], bulk)
+            return
+        for shard in sorted(set(shards)):
+            part = Quotes(bulk.number)
+            for index in range(count):
+                if shards[index] == shard:
+                    part.series.append(bulk.series[index])
+                    part.sides.append(bulk.sides[index])
+                    part.prices.append(bulk.prices[index])
+                    part.sizes.append(bulk.sizes[index])
+                    part.positions.append(index)
+            self._add_part(shard, part)
+
+    def _add_part(self, shard: i64, part: Quotes) -> None:
+        if shard == _NOWHERE:
+            self._reject(part, REASON_UNKNOWN_SERIES, "")
+        else:
+            self._batch(shard, LANE_QUOTES).append(part)
+
+    def _batch(self, shard: i64, lane: i64) -> list[Request]:
+        for batch_shard, batch in self.batches:
+            if batch_shard == shard and batch.lane == lane:
+                return batch.requests
+        batch = Requests(self._mpid, self._session, lane)
+        self.batches.append((shard, batch))
+        return batch.requests
+
+    def _reject(self, request: Request, reason: i64, text: str) -> None:
+        report = rejection_of(request, reason, text)
+        report.mpid, report.session, report.request = self._mpid, self._session, request.number
+        self.rejections.append(report)

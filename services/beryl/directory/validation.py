@@ -1,0 +1,143 @@
+"""Checks classes, members and ports, and fills in their defaults."""
+
+import ipaddress
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from beryl.directory.directory import Directory
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.errors import InputError, unknown
+from beryl.model.limits import MAX_SIZE
+
+DEFAULT_MIN_QUOTE = 10
+_DEFAULT_OVERLAYS = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
+
+
+def check_underlying(symbol: str) -> str:
+    if not re.fullmatch(r"[A-Z0-9][A-Z0-9./-]{0,11}", symbol):
+        raise InputError(f'underlying "{symbol[:60]}" is not 1 to 12 capital letters or digits')
+    return symbol
+
+
+def check_name(name: str, what: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,31}", name):
+        rule = "1 to 32 letters, digits, dots, dashes or underscores"
+        raise InputError(f'{what} "{name[:60]}" is not {rule}')
+    return name
+
+
+def listed_class(directory: Directory, underlying: str) -> m.OptionClass:
+    if underlying not in directory.classes:
+        raise unknown("class", underlying, directory.classes)
+    return directory.classes[underlying]
+
+
+def known_member(directory: Directory, mpid: str) -> m.Member:
+    if mpid not in directory.members:
+        raise unknown("member", mpid, directory.members)
+    return directory.members[mpid]
+
+
+def complete_class(directory: Directory, given: m.OptionClass, shards: int) -> m.OptionClass:
+    options = m.OptionClass(
+        underlying=check_underlying(given.underlying),
+        ticks=_one_of(given.ticks or e.TICK_TABLE_PENNY, e.TICK_TABLE_WORDS, "tick table"),
+        allocation=_one_of(
+            given.allocation or e.ALLOCATION_PRO_RATA, e.ALLOCATION_WORDS, "allocation"
+        ),
+        overlays=_overlays(given),
+        plmm=given.plmm,
+        min_quote=DEFAULT_MIN_QUOTE if given.min_quote is None else given.min_quote,
+        style=_one_of(given.style or e.STYLE_AMERICAN, e.STYLE_WORDS, "style"),
+        shard=_shard(directory, given, shards),
+    )
+    if not 0 < (options.min_quote or 0) <= MAX_SIZE:
+        raise InputError(f"min-quote must be from 1 to {MAX_SIZE}, not {options.min_quote}")
+    if options.plmm:
+        _check_plmm(known_member(directory, options.plmm), options.underlying)
+    return options
+
+
+def complete_member(directory: Directory, given: m.Member) -> m.Member:
+    old = directory.members.get(check_name(given.mpid, "MPID"))
+    member = m.Member(
+        mpid=given.mpid,
+        firm=check_name(given.firm or (old.firm if old else given.mpid), "firm"),
+        role=_one_of(given.role or e.ROLE_EEM, e.ROLE_WORDS, "role"),
+        appointments=sorted({a if a == "*" else check_underlying(a) for a in given.appointments}),
+    )
+    if old is not None and old.firm != member.firm:
+        raise InputError(f"{member.mpid} belongs to firm {old.firm}, and an MPID cannot move")
+    if member.role == e.ROLE_EEM and member.appointments:
+        raise InputError(f"{member.mpid} is an EEM, and only a market maker has appointments")
+    for options in directory.classes.values():
+        if options.plmm == member.mpid:
+            _check_plmm(member, options.underlying)
+    return member
+
+
+def check_port(directory: Directory, port: m.Port) -> None:
+    name = check_name(port.name, "port")
+    roles = {_one_of(role, e.PORT_ROLE_WORDS, "port role") for role in port.roles}
+    if not roles:
+        raise InputError(f"port {name} has no role")
+    if port.mpid:
+        known_member(directory, port.mpid)
+    elif roles & {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING}:
+        raise InputError(f"port {name} trades or quotes, so it needs an MPID")
+    if not re.fullmatch(r"[0-9a-f]{64}", port.token_hash):
+        raise InputError(f"the token hash of port {name} is not a SHA-256 in hexadecimal")
+    for other in directory.ports.values():
+        if other.token_hash == port.token_hash and other.name != name:
+            raise InputError(f"ports {name} and {other.name} have the same token")
+    parse_networks(port.allow)
+
+
+def parse_networks(allow: Iterable[str]) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    try:
+        return [ipaddress.ip_network(text.strip(), strict=False) for text in allow]
+    except ValueError as error:
+        raise InputError(f"allow-list: {error}") from None
+
+
+def _one_of(number: int, words: dict[int, str], what: str) -> int:
+    if number not in words:
+        raise unknown(what, str(number), words.values())
+    return number
+
+
+def _overlays(given: m.OptionClass) -> list[int]:
+    """Rule 514(d)."""
+    price_time = given.allocation == e.ALLOCATION_PRICE_TIME
+    asked = {_one_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in given.overlays}
+    if not asked:
+        return [e.OVERLAY_NONE] if price_time else list(_DEFAULT_OVERLAYS)
+    if price_time and asked != {e.OVERLAY_NONE}:
+        raise InputError("a price-time class has no overlays")
+    for alone in (e.OVERLAY_MARKET_TURNER, e.OVERLAY_NONE):
+        if alone in asked and len(asked) > 1:
+            raise InputError(f'overlay "{e.OVERLAY_WORDS[alone]}" goes with no other')
+    if asked & {e.OVERLAY_PLMM, e.OVERLAY_DIRECTED} and e.OVERLAY_CUSTOMER not in asked:
+        raise InputError("the plmm and directed overlays need the customer overlay")
+    return sorted(asked)
+
+
+def _shard(directory: Directory, given: m.OptionClass, shards: int) -> int | None:
+    old = directory.classes.get(given.underlying)
+    if old is not None:
+        if given.shard not in (None, old.shard):
+            raise InputError(f"{given.underlying} is on shard {old.shard} and cannot move")
+        return old.shard
+    if given.shard is None:
+        load = Counter(options.shard for options in directory.classes.values())
+        return min(range(shards), key=lambda shard: load[shard])
+    if not 0 <= given.shard < shards:
+        raise InputError(f"there is no shard {given.shard}; they run from 0 to {shards - 1}")
+    return given.shard
+
+
+def _check_plmm(member: m.Member, underlying: str) -> None:
+    if member.role != e.ROLE_LMM or not {"*", underlying} & set(member.appointments):
+        raise InputError(f"the PLMM of {underlying}, {member.mpid}, must be an LMM appointed to it")

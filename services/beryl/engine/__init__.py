@@ -1,0 +1,1 @@
+"""One shard's rules: a pure function from stamped commands to events."""

@@ -1,0 +1,82 @@
+"""Carries out the directory's changes on a shard."""
+
+from beryl.engine.account import Account
+from beryl.engine.listed_class import ListedClass
+from beryl.engine.market import Market
+from beryl.engine.removal import cancel_quotes
+from beryl.engine.trading_day import close_day, open_class, start_day
+from beryl.model.enums import REASON_NOT_PERMITTED, TRADING_STATE_CLOSED, TRADING_STATE_PRE_OPEN
+from beryl.model.messages import (
+    AddSeries,
+    Change,
+    CloseTrading,
+    Member,
+    OpenTrading,
+    OptionClass,
+    RemovePort,
+    SetClass,
+    SetMember,
+    SetPort,
+    SetSetting,
+    StartDay,
+)
+from beryl.model.symbols import parse_symbol
+
+
+def concerns(market: Market, change: Change | None) -> bool:
+    """Whether a change is worth a place in this shard's journal."""
+    if isinstance(change, AddSeries):
+        return change.underlying in market.classes
+    if isinstance(change, SetClass):
+        return change.option_class is not None and change.option_class.shard == market.shard
+    return not isinstance(change, (SetPort, RemovePort))
+
+
+def carry_out(market: Market, change: Change | None) -> None:
+    if isinstance(change, SetSetting) and change.setting is not None:
+        market.set_setting(change.setting.name, change.setting.value)
+    elif isinstance(change, SetClass) and change.option_class is not None:
+        _set_class(market, change.option_class)
+    elif isinstance(change, AddSeries):
+        _add_series(market, change)
+    elif isinstance(change, SetMember) and change.member is not None:
+        _set_member(market, change.member)
+    elif isinstance(change, StartDay):
+        start_day(market, change.date)
+    elif isinstance(change, OpenTrading):
+        for listed in market.classes.values():
+            if change.underlying in ("", listed.underlying):
+                open_class(market, listed)
+    elif isinstance(change, CloseTrading):
+        close_day(market)
+
+
+def _set_class(market: Market, options: OptionClass) -> None:
+    listed = market.classes.get(options.underlying)
+    if listed is None:
+        state = TRADING_STATE_CLOSED if market.closed else TRADING_STATE_PRE_OPEN
+        market.classes[options.underlying] = ListedClass(options, state)
+    else:
+        listed.configure(options)
+
+
+def _add_series(market: Market, change: AddSeries) -> None:
+    listed = market.classes[change.underlying]
+    for index, symbol in enumerate(change.symbols):
+        series = parse_symbol(symbol, listed.underlying, change.first_id + index)
+        market.add_book(series, listed, listed.state).touch()
+
+
+def _set_member(market: Market, member: Member) -> None:
+    account = market.accounts.get(member.mpid)
+    if account is None:
+        market.accounts[member.mpid] = Account(member)
+        return
+    account.configure(member)
+    for listed in market.classes.values():
+        seat = listed.seats.get(member.mpid)
+        if seat is not None:
+            seat.appointed = account.is_appointed(listed.underlying)
+            if not seat.appointed:
+                quotes = seat.resting_in(listed.books)
+                cancel_quotes(market.out, account, quotes, REASON_NOT_PERMITTED)

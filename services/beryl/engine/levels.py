@@ -1,0 +1,146 @@
+"""One side of a book: price levels, each a queue in time priority."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final, final
+
+from mypy_extensions import i64, mypyc_attr
+
+from beryl.engine.interest import Interest
+from beryl.model.enums import ORIGIN_CUSTOMER, SIDE_BUY
+
+if TYPE_CHECKING:
+    from beryl.engine.book import Book
+
+NO_RANK: Final = -(1 << 60)
+
+
+@final
+@mypyc_attr(free_list_len=1)
+class Level:
+    def __init__(self, price: i64, rank: i64) -> None:
+        self.price = price
+        self.rank = rank
+        self.size: i64 = 0
+        self.customer_size: i64 = 0
+        self.first: Interest | None = None
+        self.last: Interest | None = None
+
+    def queue(self) -> list[Interest]:
+        queue: list[Interest] = []
+        interest = self.first
+        while interest is not None:
+            queue.append(interest)
+            interest = interest.behind
+        return queue
+
+
+@final
+class BookSide:
+    """A price's rank is the price times `sign`, so on either side a higher rank is better."""
+
+    def __init__(self, book: Book, which: i64) -> None:
+        self.book = book
+        self.which = which
+        self.sign: i64 = 1 if which == SIDE_BUY else -1
+        # The best level is last, where changes are cheapest.
+        self.levels: list[Level] = []
+        self.best_rank: i64 = NO_RANK
+
+    def best(self) -> Level | None:
+        return None if self.best_rank == NO_RANK else self.levels[-1]
+
+    def is_reached_by(self, price: i64) -> bool:
+        """Whether opposite interest at this price could trade here."""
+        return self.best_rank >= price * self.sign
+
+    def resting(self) -> list[Interest]:
+        return [interest for level in self.levels for interest in level.queue()]
+
+    def add(self, interest: Interest) -> None:
+        """Puts interest at the back of the queue at its price."""
+        level = self._level_at(interest.price)
+        last = level.last
+        if last is None:
+            level.first = interest
+        else:
+            last.behind = interest
+        interest.ahead = last
+        interest.level = level
+        level.last = interest
+        self._resize(level, interest, interest.leaves)
+
+    def shrink(self, interest: Interest, size: i64) -> None:
+        """Takes contracts from resting interest, and takes it off the book if none are left."""
+        level = interest.level
+        assert level is not None and 0 <= size <= interest.leaves
+        interest.leaves -= size
+        self._resize(level, interest, -size)
+        if interest.leaves == 0:
+            self._unlink(level, interest)
+
+    def remove(self, interest: Interest) -> None:
+        """Takes interest off the book, if it is on it, and leaves its size as it is."""
+        level = interest.level
+        if level is not None:
+            self._resize(level, interest, -interest.leaves)
+            self._unlink(level, interest)
+
+    def _resize(self, level: Level, interest: Interest, change: i64) -> None:
+        level.size += change
+        if interest.origin == ORIGIN_CUSTOMER:
+            level.customer_size += change
+        if level.rank == self.best_rank:
+            self.book.touch()
+
+    def _unlink(self, level: Level, interest: Interest) -> None:
+        ahead, behind = interest.ahead, interest.behind
+        if ahead is None:
+            level.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            level.last = ahead
+        else:
+            behind.ahead = ahead
+        interest.level = None
+        interest.ahead = None
+        interest.behind = None
+        interest.turner = False
+        if level.first is None:
+            self._drop(level)
+
+    def _drop(self, level: Level) -> None:
+        levels = self.levels
+        if level.rank == self.best_rank:
+            levels.pop()
+            self.best_rank = levels[-1].rank if levels else NO_RANK
+        else:
+            levels.pop(self._index(level.rank))
+
+    def _level_at(self, price: i64) -> Level:
+        rank = price * self.sign
+        if rank > self.best_rank:
+            level = Level(price, rank)
+            self.levels.append(level)
+            self.best_rank = rank
+            return level
+        index = self._index(rank)
+        level = self.levels[index]
+        if level.rank != rank:
+            level = Level(price, rank)
+            self.levels.insert(index, level)
+        return level
+
+    def _index(self, rank: i64) -> i64:
+        """The place of the worst level that is at least as good as `rank`, which must exist."""
+        levels = self.levels
+        low: i64 = 0
+        high: i64 = len(levels) - 1
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].rank < rank:
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -1,0 +1,158 @@
+"""New orders, eQuotes, cancels and replaces (Rules 516 and 517)."""
+
+from mypy_extensions import i64
+
+from beryl.engine.account import Account
+from beryl.engine.checks import (
+    Refusal,
+    check_equote,
+    check_id,
+    check_order,
+    check_price,
+    check_size,
+    check_state,
+)
+from beryl.engine.interest import Interest
+from beryl.engine.market import Market
+from beryl.engine.matching import enter
+from beryl.engine.order_monitor import check_market_order, market_order_limit
+from beryl.engine.removal import cancel_order, finish
+from beryl.model.enums import (
+    INTEREST_KIND_EQUOTE,
+    INTEREST_KIND_ORDER,
+    ORDER_STATUS_OPEN,
+    ORDER_STATUS_REPLACED,
+    ORDER_STATUS_WORDS,
+    ORDER_TYPE_MARKET,
+    ORIGIN_FIRM,
+    ORIGIN_MARKET_MAKER,
+    REASON_REQUESTED,
+    REASON_UNKNOWN_ORDER,
+    REPORT_KIND_ACCEPTED,
+    REPORT_KIND_REPLACED,
+    TIME_IN_FORCE_DAY,
+)
+from beryl.model.messages import CancelOrder, EQuote, NewOrder, ReplaceOrder, Request
+from beryl.model.rejections import rejection_of
+
+
+def new_order(market: Market, account: Account, request: NewOrder) -> None:
+    book = market.books[request.symbol]
+    limit = request.price
+    refusal = check_order(market, account, book, request)
+    if refusal is None and request.type == ORDER_TYPE_MARKET:
+        refusal = check_market_order(book, request.side)
+        limit = market_order_limit(book, request.side)
+    if refusal is not None:
+        reject(market, account, request, refusal)
+        return
+    order = Interest(
+        INTEREST_KIND_ORDER,
+        account,
+        book.side(request.side),
+        request.id,
+        market.next_order_id(),
+        request.time_in_force or TIME_IN_FORCE_DAY,
+        ORIGIN_MARKET_MAKER if account.is_maker else request.origin or ORIGIN_FIRM,
+    )
+    order.directed_to = request.directed_to
+    _accept(market, order, limit, request.size)
+
+
+def new_equote(market: Market, account: Account, request: EQuote) -> None:
+    book = market.books[request.symbol]
+    refusal = check_equote(account, book, request)
+    if refusal is not None:
+        reject(market, account, request, refusal)
+        return
+    equote = Interest(
+        INTEREST_KIND_EQUOTE,
+        account,
+        book.side(request.side),
+        request.id,
+        market.next_order_id(),
+        request.time_in_force,
+        ORIGIN_MARKET_MAKER,
+    )
+    _accept(market, equote, request.price, request.size)
+
+
+def cancel_request(market: Market, account: Account, request: CancelOrder) -> None:
+    order = _open_order(market, account, request, request.id, request.symbol)
+    if order is not None:
+        cancel_order(market.out, order, REASON_REQUESTED)
+
+
+def replace_order(market: Market, account: Account, request: ReplaceOrder) -> None:
+    order = _open_order(market, account, request, request.id, request.symbol)
+    if order is None:
+        return
+    side = order.side
+    refusal = (
+        check_id(account, request.new_id)
+        or (None if request.size == 0 else check_size(request.size))
+        or check_price(side.book, request.price)
+        or check_state(side.book, order.time_in_force)
+    )
+    if refusal is not None:
+        reject(market, account, request, refusal)
+        return
+    _rename(order, request.new_id)
+    leaves = request.size - order.filled
+    if leaves <= 0:
+        cancel_order(market.out, order, REASON_REQUESTED).previous_id = request.id
+        return
+    keeps_priority = order.keeps_priority(request.price, leaves)
+    if keeps_priority:
+        side.shrink(order, order.leaves - leaves)
+        order.size = request.size
+    else:
+        side.remove(order)
+        order.set_terms(request.price, request.size)
+    market.out.report(REPORT_KIND_REPLACED, order).previous_id = request.id
+    if not keeps_priority:
+        enter(market, order)
+
+
+def reject(market: Market, account: Account, request: Request, refusal: Refusal) -> None:
+    market.out.tell(account, rejection_of(request, refusal.reason, refusal.text))
+
+
+def _accept(market: Market, interest: Interest, limit: i64, size: i64) -> None:
+    interest.set_terms(limit, size)
+    interest.owner.orders[interest.id] = interest
+    market.out.report(REPORT_KIND_ACCEPTED, interest)
+    enter(market, interest)
+
+
+def _open_order(
+    market: Market, account: Account, request: Request, id: str, symbol: str
+) -> Interest | None:
+    """The member's own open order of that id; if there is none, the request is rejected."""
+    order = account.orders.get(id)
+    if order is None or order.side.book.symbol != symbol:
+        text = "there is no order of this id in the series"
+    elif order.status != ORDER_STATUS_OPEN:
+        text = f"the order is {ORDER_STATUS_WORDS[order.status]}"
+    else:
+        return order
+    reject(market, account, request, Refusal(REASON_UNKNOWN_ORDER, text))
+    return None
+
+
+def _rename(order: Interest, new_id: str) -> None:
+    """Moves the order to its new id, and leaves a finished copy under the old one."""
+    old = Interest(
+        order.kind,
+        order.owner,
+        order.side,
+        order.id,
+        order.order_id,
+        order.time_in_force,
+        order.origin,
+    )
+    old.limit, old.size, old.filled = order.limit, order.size, order.filled
+    order.owner.orders[old.id] = old
+    finish(old, ORDER_STATUS_REPLACED)
+    order.id = new_id
+    order.owner.orders[new_id] = order

@@ -1,0 +1,96 @@
+"""Answers questions about a shard without changing it."""
+
+from typing import Final
+
+from beryl.engine.interest import Interest
+from beryl.engine.levels import BookSide
+from beryl.engine.market import Market
+from beryl.model.enums import TRADING_STATE_OPEN
+from beryl.model.messages import (
+    BookQuery,
+    BookView,
+    MarketBatch,
+    OrderList,
+    OrdersQuery,
+    PriceLevel,
+    Sale,
+    SessionMarks,
+    SourceStatus,
+)
+
+_DEFAULT_DEPTH: Final = 10
+
+
+def list_orders(market: Market, mpid: str, query: OrdersQuery) -> OrderList:
+    """One member's own interest, and no other's."""
+    account = market.accounts.get(mpid)
+    found: list[Interest] = []
+    if account is not None and query.id:
+        found = [account.orders[query.id]] if query.id in account.orders else []
+    elif account is not None:
+        found = account.open_orders() + (
+            _quotes(market, mpid, query.symbol) if query.quotes else []
+        )
+    return OrderList(
+        [each.state() for each in found if query.symbol in ("", each.side.book.symbol)]
+    )
+
+
+def view_book(market: Market, query: BookQuery) -> BookView:
+    book = market.books[query.symbol]
+    depth = query.depth if query.depth > 0 else _DEFAULT_DEPTH
+    view = BookView(book.symbol, book.state, last_sale=book.last_sale)
+    if book.state == TRADING_STATE_OPEN:
+        view.bids, view.offers = _levels(book.bids, depth), _levels(book.offers, depth)
+    return view
+
+
+def market_snapshot(market: Market, underlying: str) -> MarketBatch:
+    batch = MarketBatch(underlying, snapshot=True)
+    listed = market.classes.get(underlying)
+    if listed is None:
+        return batch
+    batch.through = listed.feed_sequence
+    for book in listed.books:
+        top = book.top()
+        top.stamp = market.out.stamp
+        batch.updates.append(top)
+        last = book.last_sale
+        if last is not None:
+            batch.updates.append(
+                Sale(
+                    0,
+                    last.stamp,
+                    underlying,
+                    book.symbol,
+                    last.trade_id,
+                    last.price,
+                    last.size,
+                    last.volume,
+                )
+            )
+    return batch
+
+
+def session_marks(market: Market, mpid: str, session: str) -> SessionMarks | None:
+    account = market.accounts.get(mpid)
+    return None if account is None else account.sessions.get(session)
+
+
+def add_counts(market: Market, status: SourceStatus) -> None:
+    status.trades = market.trades
+    status.open_orders = sum([account.open_order_count() for account in market.accounts.values()])
+
+
+def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:
+    sides: list[Interest] = []
+    for listed in market.classes.values():
+        seat = listed.seats.get(mpid)
+        if seat is not None:
+            sides += seat.resting_in([book for book in listed.books if symbol in ("", book.symbol)])
+    return sides
+
+
+def _levels(side: BookSide, depth: int) -> list[PriceLevel]:
+    best_first = side.levels[::-1][:depth]
+    return [PriceLevel(level.price, level.size, level.customer_size) for level in best_first]

@@ -1,0 +1,76 @@
+"""Standard quotes (Rule 517(a)(1)): each side replaces the maker's last in that series."""
+
+from mypy_extensions import i64
+
+from beryl.engine.account import Account
+from beryl.engine.book import Book
+from beryl.engine.checks import is_side
+from beryl.engine.interest import Interest
+from beryl.engine.market import Market
+from beryl.engine.matching import enter
+from beryl.engine.removal import withdraw
+from beryl.engine.seat import Seat, seat_of
+from beryl.model.enums import (
+    REASON_BAD_INSTRUCTION,
+    REASON_BAD_PRICE,
+    REASON_BAD_SIZE,
+    REASON_NOT_OPEN,
+    REASON_NOT_PERMITTED,
+    REASON_UNKNOWN_SERIES,
+    TRADING_STATE_CLOSED,
+)
+from beryl.model.limits import MAX_SIZE
+from beryl.model.messages import QuoteResults, Quotes
+from beryl.model.ticks import is_valid_price
+
+
+def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
+    """The sides take effect one by one, and their results come ahead of any fills."""
+    results = QuoteResults(positions=bulk.positions)
+    market.out.tell(account, results)
+    seat: Seat | None = None
+    count: i64 = len(bulk.series)
+    for index in range(count):
+        book = market.book_by_id(bulk.series[index])
+        if book is None:
+            results.reasons.append(REASON_UNKNOWN_SERIES)
+            continue
+        if not account.is_maker:
+            results.reasons.append(REASON_NOT_PERMITTED)
+            continue
+        if seat is None or seat.listed is not book.listed:
+            seat = seat_of(account, book.listed)
+        side: i64 = bulk.sides[index]
+        price: i64 = bulk.prices[index]
+        size: i64 = bulk.sizes[index]
+        reason = _check(seat, book, side, price, size)
+        results.reasons.append(reason)
+        if reason == 0:
+            _requote(market, seat.quote(book, side), price, size)
+
+
+def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
+    if not seat.appointed:
+        return REASON_NOT_PERMITTED
+    if not is_side(side):
+        return REASON_BAD_INSTRUCTION
+    if size == 0:
+        return 0
+    if not seat.listed.min_quote <= size <= MAX_SIZE:
+        return REASON_BAD_SIZE
+    if not is_valid_price(seat.listed.ticks, price):
+        return REASON_BAD_PRICE
+    return REASON_NOT_OPEN if book.state == TRADING_STATE_CLOSED else 0
+
+
+def _requote(market: Market, quote: Interest, price: i64, size: i64) -> None:
+    quote.filled = 0
+    if size == 0:
+        withdraw(quote)
+    elif quote.keeps_priority(price, size):
+        quote.side.shrink(quote, quote.leaves - size)
+        quote.size = size
+    else:
+        quote.side.remove(quote)
+        quote.set_terms(price, size)
+        enter(market, quote)

@@ -1,0 +1,63 @@
+"""Ends interest that will trade no more, and tells its owner."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from beryl.engine.account import Account
+from beryl.engine.interest import Interest
+from beryl.engine.outbox import Outbox
+from beryl.model.enums import (
+    INTEREST_KIND_QUOTE,
+    ORDER_STATUS_CANCELLED,
+    ORDER_STATUS_EXPIRED,
+    REASON_END_OF_DAY,
+    REASON_SERIES_EXPIRED,
+    REPORT_KIND_CANCELLED,
+    REPORT_KIND_EXPIRED,
+)
+from beryl.model.messages import OrderReport, QuotesCancelled
+
+_SIDES_PER_REPORT: Final = 10_000
+
+
+def finish(interest: Interest, status: i64) -> None:
+    """A quote side is not finished with: it waits off the book for the next requote."""
+    if interest.kind != INTEREST_KIND_QUOTE:
+        interest.status = status
+        interest.owner.retire(interest)
+
+
+def cancel(out: Outbox, interest: Interest, reason: i64) -> None:
+    if interest.kind == INTEREST_KIND_QUOTE:
+        cancel_quotes(out, interest.owner, [interest], reason)
+    else:
+        cancel_order(out, interest, reason)
+
+
+def cancel_order(out: Outbox, order: Interest, reason: i64) -> OrderReport:
+    expired = reason in (REASON_END_OF_DAY, REASON_SERIES_EXPIRED)
+    size = withdraw(order)
+    finish(order, ORDER_STATUS_EXPIRED if expired else ORDER_STATUS_CANCELLED)
+    report = out.report(REPORT_KIND_EXPIRED if expired else REPORT_KIND_CANCELLED, order)
+    report.last_size = size
+    report.reason = reason
+    return report
+
+
+def cancel_quotes(out: Outbox, owner: Account, sides: list[Interest], reason: i64) -> None:
+    for start in range(0, len(sides), _SIDES_PER_REPORT):
+        report = QuotesCancelled(reason=reason)
+        for quote in sides[start : start + _SIDES_PER_REPORT]:
+            report.symbols.append(quote.side.book.symbol)
+            report.sides.append(quote.side.which)
+            report.sizes.append(withdraw(quote))
+        out.tell(owner, report)
+
+
+def withdraw(interest: Interest) -> i64:
+    """Takes away what is left of it, and returns how much that was."""
+    size = interest.leaves
+    interest.side.remove(interest)
+    interest.leaves = 0
+    return size
