@@ -1,0 +1,1 @@
+"""Durable state: journal segments, snapshots, and replay."""

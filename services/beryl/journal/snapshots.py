@@ -1,0 +1,40 @@
+"""Snapshot files: a machine's state, the journal position that it reflects, and a hash of both."""
+
+import hashlib
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+
+from beryl.journal.folder import SNAPSHOT_SUFFIX, files, numbered, write_atomically
+from beryl.journal.frames import FORMAT_VERSION, Position, check_version, damage
+
+_MAGIC = b"BERYLSNP"
+_HEADER = struct.Struct("<8sIQQ32s")
+_HASH_SIZE = 32
+_KEPT = 2
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    path: Path
+    position: Position
+    state: bytes
+
+
+def write_snapshot(folder: Path, at: Position, state: bytes) -> None:
+    header = _HEADER.pack(_MAGIC, FORMAT_VERSION, at.record, at.sequence, at.chain)
+    digest = hashlib.sha256(header)
+    digest.update(state)
+    write_atomically(numbered(folder, at.record, SNAPSHOT_SUFFIX), header, state, digest.digest())
+    for old in files(folder, SNAPSHOT_SUFFIX)[:-_KEPT]:
+        old.unlink()
+
+
+def read_snapshot(path: Path) -> Snapshot:
+    data = path.read_bytes()
+    whole = len(data) >= _HEADER.size + _HASH_SIZE and data.startswith(_MAGIC)
+    if not whole or hashlib.sha256(memoryview(data)[:-_HASH_SIZE]).digest() != data[-_HASH_SIZE:]:
+        raise damage(path, 0, "it fails its checksum; remove it to replay the journal instead")
+    _, version, record, sequence, chain = _HEADER.unpack_from(data)
+    check_version(path, version)
+    return Snapshot(path, Position(record, sequence, chain), data[_HEADER.size : -_HASH_SIZE])
