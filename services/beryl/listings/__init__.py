@@ -1,0 +1,1 @@
+"""Option chain files: reading any vendor's, writing our own, and making one up."""

@@ -1,0 +1,92 @@
+"""Reads option chain files into one Chain, accounting for every row."""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+
+from beryl.directory.calendar import today
+from beryl.listings.chain import Chain, Listing, Skipped
+from beryl.listings.rows import Hints, RowError, RowReader
+from beryl.listings.table import read_table
+from beryl.model.dates import date_number, to_date
+from beryl.model.errors import InputError
+
+
+def read_chains(
+    paths: Sequence[Path], date: datetime.date | str | None = None, hints: Hints | None = None
+) -> Chain:
+    """Several files trade as of the earliest of their dates, so that each loads whole."""
+    if not paths:
+        raise InputError("no option chain file was given")
+    day = None if date is None else to_date(date_number(date))
+    files = [_File(path, day, hints or Hints()) for path in paths]
+    chain = Chain(min(file.date for file in files))
+    seen: dict[str, str] = {}
+    for file in files:
+        chain.skipped += file.skipped
+        chain.notes += file.notes
+        for where, listing in file.listings:
+            symbol = listing.series.symbol
+            if symbol in seen:
+                chain.skipped.append(Skipped(where, "repeated", f"{symbol} repeats {seen[symbol]}"))
+            else:
+                seen[symbol] = where
+                chain.add(listing)
+    return chain
+
+
+class _File:
+    def __init__(self, path: Path, asked: datetime.date | None, hints: Hints) -> None:
+        self.listings: list[tuple[str, Listing]] = []
+        self.skipped: list[Skipped] = []
+        self.notes: list[str] = []
+        table = read_table(path)
+        try:
+            reader = RowReader(table, hints)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        days = {reader.quote_date(row) for _, row in table.rows}
+        quoted = asked if asked and asked in days else max(filter(None, days), default=None)
+        for line, row in table.rows:
+            self._read_row(f"{path.name} line {line}", reader, row, quoted)
+        self._require_listings(path)
+        self.date = asked or quoted or reader.title_date() or self._assume_date(path)
+        self._drop_expired()
+        self._require_listings(path)
+        if reader.unreadable_prices:
+            count = reader.unreadable_prices
+            self.notes.append(f"{path.name}: {count} bids or asks are not prices and count as none")
+
+    def _read_row(
+        self, where: str, reader: RowReader, row: list[str], quoted: datetime.date | None
+    ) -> None:
+        day = reader.quote_date(row)
+        if day not in (None, quoted):
+            detail = f"it is quoted on {day}, not {quoted}; --date picks another day"
+            self.skipped.append(Skipped(where, "another day", detail))
+            return
+        faults: dict[Skipped, None] = {}
+        for side in reader.sides(row):
+            try:
+                self.listings.append((where, reader.listing(row, side)))
+            except RowError as error:
+                faults[Skipped(where, error.cause, str(error))] = None
+        self.skipped += faults
+
+    def _assume_date(self, path: Path) -> datetime.date:
+        date = min(today(), to_date(min(each.series.expiry for _, each in self.listings)))
+        self.notes.append(f"{path.name} gives no date, so it trades as of {date}; see --date")
+        return date
+
+    def _drop_expired(self) -> None:
+        day = date_number(self.date)
+        for where, listing in self.listings:
+            if listing.series.expiry < day:
+                detail = f"{listing.series.symbol} expired before {self.date}"
+                self.skipped.append(Skipped(where, "expired", detail))
+        self.listings = [each for each in self.listings if each[1].series.expiry >= day]
+
+    def _require_listings(self, path: Path) -> None:
+        if not self.listings:
+            why = f"; {self.skipped[0]}" if self.skipped else ": it has no rows below its header"
+            raise InputError(f"{path} lists no series{why}")

@@ -1,0 +1,213 @@
+"""Reads the listings in the rows of one chain file."""
+
+import datetime
+import functools
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+from beryl.directory.validation import check_underlying
+from beryl.listings import dates, numbers
+from beryl.listings.chain import Listing
+from beryl.listings.columns import EITHER, find_columns
+from beryl.listings.contracts import contract_in, underlying_of
+from beryl.listings.table import Table
+from beryl.model.dates import date_number, to_date
+from beryl.model.enums import RIGHT_CALL, RIGHT_PUT, RIGHT_WORDS
+from beryl.model.errors import InputError
+from beryl.model.limits import MAX_PRICE
+from beryl.model.messages import Series
+from beryl.model.prices import CENT, DOLLAR
+from beryl.model.symbols import make_symbol, parse_symbol, root_of
+
+_RIGHTS = dict.fromkeys(("c", "call", "calls", "ce"), RIGHT_CALL)
+_RIGHTS |= dict.fromkeys(("p", "put", "puts", "pe"), RIGHT_PUT)
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says about a file that does not say it itself."""
+
+    underlying: str = ""
+    date_order: str = ""
+    decimal: str = ""
+
+
+class RowError(InputError):
+    def __init__(self, cause: str, detail: object) -> None:
+        super().__init__(str(detail))
+        self.cause = cause
+
+
+class RowReader:
+    """Raises InputError at once if the file as a whole cannot be understood."""
+
+    def __init__(self, table: Table, hints: Hints) -> None:
+        self.unreadable_prices = 0
+        self._table = table
+        self._columns = columns = find_columns(table.header, self._symbol_columns())
+        self._underlying = hints.underlying.upper() or _titled_underlying(table.titles)
+        self._check_columns()
+        amounts = [*columns.bids.values(), *columns.asks.values(), columns.single.get("strike")]
+        cells = (cell for index in amounts for cell in self._distinct(index))
+        self._mark = hints.decimal or numbers.decimal_mark(cells, table.separator)
+        self._order = hints.date_order or self._date_order()
+        self._date = functools.cache(dates.parse_date)
+
+    def title_date(self) -> datetime.date | None:
+        for title in self._table.titles:
+            with suppress(ValueError):
+                if day := dates.find_date(title, self._order):
+                    return day
+        return None
+
+    def quote_date(self, row: list[str]) -> datetime.date | None:
+        with suppress(InputError):
+            return self._date(self._cell(row, "date"), self._order, "date")
+        return None
+
+    def sides(self, row: list[str]) -> list[int]:
+        """The rights that the row has a half for, or EITHER for a row of one series."""
+        if not self._columns.side_by_side and len(self._columns.symbols) < 2:
+            return [EITHER]
+        named = {each.right for each in self._contracts(row)}
+        cells = [_at(row, index) for index in self._columns.symbols]
+        half_empty = len(named) == 1 and any(map(numbers.is_blank, cells))
+        return list(named) if half_empty else [RIGHT_CALL, RIGHT_PUT]
+
+    def listing(self, row: list[str], side: int) -> Listing:
+        """Raises RowError if the row lists nothing on that side."""
+        if any(row[len(self._table.header) :]):
+            detail = f"it has {len(row)} cells, and the header has {len(self._table.header)}"
+            raise RowError("too many cells", detail)
+        series = next((each for each in self._contracts(row) if side in (EITHER, each.right)), None)
+        if series is None:
+            series = self._series_from_terms(row, side)
+        else:
+            self._check_agreement(row, series)
+        series.underlying = self._underlying_in(row) or underlying_of(series.root)
+        bid, ask = (
+            self._price(_at(row, prices.get(side, prices.get(EITHER))))
+            for prices in (self._columns.bids, self._columns.asks)
+        )
+        return Listing(series, bid, ask)
+
+    def _symbol_columns(self) -> list[int]:
+        sample = [row for _, row in self._table.rows[:_SAMPLE]]
+        found = [
+            (index, [each for row in sample if (each := contract_in(_at(row, index)))])
+            for index in range(len(self._table.header))
+        ]
+        # Of two columns that name the same contracts, one is enough.
+        return list({repr(named): index for index, named in found if named}.values())
+
+    def _check_columns(self) -> None:
+        columns = self._columns
+        if columns.symbols:
+            return
+        needed = ("expiry", "strike") if columns.side_by_side else ("expiry", "strike", "right")
+        for meaning in needed:
+            if meaning not in columns.single:
+                what = "call or put" if meaning == "right" else meaning
+                raise InputError(f"no column gives the {what}, and none holds option symbols")
+        if not self._underlying and not {"underlying", "root"} & columns.single.keys():
+            raise InputError("nothing in the file names the underlying; give --underlying")
+
+    def _date_order(self) -> str:
+        single = self._columns.single
+        others = {*self._distinct(single.get("date")), *self._table.titles}
+        rows = (row for _, row in self._table.rows[:_SAMPLE])
+        known = {to_date(each.expiry) for row in rows for each in self._contracts(row)}
+        return dates.date_order(self._distinct(single.get("expiry")), others, known)
+
+    def _series_from_terms(self, row: list[str], side: int) -> Series:
+        columns = self._columns
+        if columns.symbols and not {"expiry", "strike"} <= columns.single.keys():
+            raise RowError(
+                "bad symbol", f'"{_at(row, columns.symbols[0])[:40]}" is no option symbol'
+            )
+        strike, expiry = self._strike(row), self._expiry(row)
+        right = side or _RIGHTS.get(self._cell(row, "right").lower())
+        if right is None:
+            raise RowError("bad right", f'"{self._cell(row, "right")[:40]}" is not call or put')
+        root = root_of(self._cell(row, "root") or self._underlying_in(row))
+        if not root:
+            raise RowError("bad symbol", "it has no option symbol and names no underlying")
+        try:
+            return parse_symbol(make_symbol(root, expiry, right, strike))
+        except InputError as error:
+            raise RowError("no OCC symbol fits", error) from None
+
+    def _check_agreement(self, row: list[str], series: Series) -> None:
+        """The symbol rules, but a column that plainly says otherwise means a corrupt row."""
+        differs = ""
+        with suppress(RowError):
+            # Some vendors give the strike in thousandths.
+            differs = (
+                "strike" if self._strike(row) not in (series.strike, series.strike * 1000) else ""
+            )
+        with suppress(RowError):
+            # Until 2015 a symbol named the Saturday after the last trading day.
+            gap = to_date(self._expiry(row)) - to_date(series.expiry)
+            differs = "expiry" if abs(gap.days) > 3 else differs
+        if _RIGHTS.get(self._cell(row, "right").lower(), series.right) != series.right:
+            differs = "right"
+        if differs:
+            given = f'{differs} "{self._cell(row, differs)}"'
+            name = f"the {RIGHT_WORDS[series.right]} {series.symbol}"
+            raise RowError("columns disagree", f"{given} does not match {name}")
+
+    def _strike(self, row: list[str]) -> int:
+        try:
+            exact = numbers.parse_amount(self._cell(row, "strike"), self._mark, "strike") * DOLLAR
+        except InputError as error:
+            raise RowError("bad strike", error) from None
+        return round(exact)
+
+    def _expiry(self, row: list[str]) -> int:
+        try:
+            return date_number(self._date(self._cell(row, "expiry"), self._order, "expiry"))
+        except InputError as error:
+            raise RowError("bad expiry", error) from None
+
+    def _underlying_in(self, row: list[str]) -> str:
+        cell = self._cell(row, "underlying")
+        name = self._underlying if numbers.is_blank(cell) else cell.upper().lstrip("^$_.")
+        try:
+            return name and check_underlying(underlying_of(name) if name.isalpha() else name)
+        except InputError as error:
+            raise RowError("bad underlying", error) from None
+
+    def _price(self, cell: str) -> int:
+        """To the cent, which removes the noise of prices that were stored as floats."""
+        if numbers.is_blank(cell):
+            return 0
+        try:
+            amount = numbers.parse_amount(cell, self._mark, "price")
+        except InputError:
+            amount = Decimal(-1)
+        price = round(amount * 100) * CENT
+        self.unreadable_prices += not 0 <= price <= MAX_PRICE
+        return price if 0 <= price <= MAX_PRICE else 0
+
+    def _contracts(self, row: list[str]) -> list[Series]:
+        return [each for index in self._columns.symbols if (each := contract_in(_at(row, index)))]
+
+    def _cell(self, row: list[str], meaning: str) -> str:
+        return _at(row, self._columns.single.get(meaning))
+
+    def _distinct(self, index: int | None) -> set[str]:
+        return {_at(row, index) for _, row in self._table.rows}
+
+
+def _at(row: list[str], index: int | None) -> str:
+    return row[index] if index is not None and index < len(row) else ""
+
+
+def _titled_underlying(titles: list[str]) -> str:
+    """From a title such as "^SPX (Standard & Poors 500 Index)" or "Underlying: SPY"."""
+    pattern = r'"?\^?([A-Z.]{1,6}) \(|"?(?i:underlying|symbol|ticker)"?[:,;\s]+"?\^?([A-Z.]{1,6})\b'
+    found = next(filter(None, (re.match(pattern, title) for title in titles)), None)
+    return (found[1] or found[2]) if found else ""

@@ -1,0 +1,1 @@
+"""Markets without a cluster: the embedded exchange, scenarios and simulated participants."""

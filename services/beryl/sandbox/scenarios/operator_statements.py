@@ -1,0 +1,90 @@
+"""The statements that set an exchange up and run its day."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import cast
+
+from beryl.model import enums as e
+from beryl.model.errors import InputError
+from beryl.sandbox.scenarios.script import Words, number
+from beryl.sandbox.scenarios.stage import Stage
+from beryl.sandbox.scenarios.venue import SHARDS
+from beryl.vocabulary.terms import Right
+
+_CLASS_OPTIONS = ("ticks", "allocation", "overlays", "plmm", "min-quote", "style", "shard")
+
+
+def _set(stage: Stage, words: Words) -> None:
+    stage.venue.operator.set_setting(words.name("setting"), words.name("value"))
+
+
+def _class(stage: Stage, words: Words) -> None:
+    underlying = words.name("class symbol")
+    options = words.options(_CLASS_OPTIONS)
+
+    def list_class(plmm: str) -> None:
+        min_quote, shard = options.get("min-quote"), options.get("shard")
+        stage.venue.operator.list_class(
+            underlying,
+            ticks=options.get("ticks", "penny"),
+            allocation=options.get("allocation", "pro-rata"),
+            overlays=options.get("overlays", ()),
+            plmm=plmm,
+            min_quote=None if min_quote is None else number(min_quote, "min-quote"),
+            style=options.get("style", "american"),
+            shard=None if shard is None else number(shard, "shard") % SHARDS,
+        )
+
+    plmm = options.get("plmm", "none")
+    list_class(plmm if plmm in stage.members else "")
+    if plmm != "none" and plmm not in stage.members:
+        stage.awaited.setdefault(plmm, []).append(partial(list_class, plmm))
+
+
+def _series(stage: Stage, words: Words) -> None:
+    name, underlying, expiry = words.name("name"), words.name("class"), words.name("expiry")
+    right = cast(Right, words.keyword("right", e.RIGHT_WORDS.values()))
+    strike = words.name("strike")
+    stage.symbols[name] = stage.venue.operator.list_series(underlying, expiry, right, strike)
+
+
+def _member(stage: Stage, words: Words) -> None:
+    mpids = words.names()
+    options = words.options(("role", "firm"))
+    if not mpids:
+        raise InputError("the MPID is missing")
+    for mpid in mpids:
+        role, firm = options.get("role", "eem"), options.get("firm", "")
+        stage.venue.operator.add_member(mpid, role, firm=firm)
+        if mpid not in stage.members:
+            stage.members.append(mpid)
+        for finish_class in stage.awaited.pop(mpid, []):
+            finish_class()
+
+
+def _open(stage: Stage, words: Words) -> None:
+    stage.venue.operator.open_trading(words.name("class") if words else "")
+
+
+def _pre_open(stage: Stage, words: Words) -> None:
+    stage.venue.operator.start_day(words.name("date") if words else None)
+
+
+def _close(stage: Stage, words: Words) -> None:
+    stage.venue.operator.close_trading()
+
+
+def _wait(stage: Stage, words: Words) -> None:
+    stage.venue.advance(words.name("duration"))
+
+
+STATEMENTS: dict[str, Callable[[Stage, Words], None]] = {
+    "set": _set,
+    "class": _class,
+    "series": _series,
+    "member": _member,
+    "open": _open,
+    "pre-open": _pre_open,
+    "close": _close,
+    "wait": _wait,
+}

@@ -1,0 +1,68 @@
+"""A scenario in progress: its venue, the names that it has given, and the latest effects."""
+
+from collections.abc import Callable
+
+from beryl.model.errors import unknown
+from beryl.sandbox.scenarios.effects import Effects
+from beryl.sandbox.scenarios.venue import Venue
+from beryl.vocabulary.desks import Trader
+from beryl.vocabulary.records import Report
+from beryl.vocabulary.results import OrderResult
+
+
+class Stage:
+    def __init__(self, venue: Venue, trace: Callable[[str], None] | None) -> None:
+        self.venue = venue
+        self.trace = trace
+        self.effects = Effects()
+        self.members: list[str] = []
+        self.symbols: dict[str, str] = {}
+        # The MPID and the symbol of each order id.
+        self.orders: dict[str, tuple[str, str]] = {}
+        # What to do once a member that a class names as its PLMM is declared.
+        self.awaited: dict[str, list[Callable[[], None]]] = {}
+
+    def member(self, mpid: str) -> Trader:
+        if mpid not in self.members:
+            raise unknown("member", mpid, self.members)
+        return self.venue.member(mpid)
+
+    def symbol(self, name: str) -> str:
+        if name not in self.symbols:
+            raise unknown("series", name, self.symbols)
+        return self.symbols[name]
+
+    def instrument(self, symbol: str) -> str:
+        """The first name that the scenario gave to a series."""
+        return next((name for name, each in self.symbols.items() if each == symbol), symbol)
+
+    def order(self, id: str) -> tuple[str, str]:
+        if id not in self.orders:
+            raise unknown("order", id, self.orders)
+        return self.orders[id]
+
+    def note(self, id: str, mpid: str, symbol: str, result: OrderResult) -> None:
+        if result.accepted or id not in self.orders:
+            self.orders[id] = mpid, symbol
+
+    def collect(self) -> None:
+        """Adds every member's new reports to the effects."""
+        self.venue.settle()
+        reports = [(m, each) for m in self.members for each in self.venue.member(m).take_reports()]
+        for mpid, report in sorted(reports, key=lambda pair: (pair[1].source, pair[1].sequence)):
+            instrument = self.instrument(report.symbol)
+            self.effects.add(mpid, instrument, report)
+            if self.trace is not None:
+                self.trace(f"      {mpid} {_describe(report, instrument)}")
+
+
+def _describe(report: Report, instrument: str) -> str:
+    parts = [report.kind, report.id or report.interest, report.side, instrument]
+    if report.last_price is not None:
+        parts.append(f"{report.last_size}@{report.last_price}")
+    elif report.last_size:
+        parts.append(str(report.last_size))
+    elif report.size:
+        parts.append(f"{report.size}@{report.price or 'market'}")
+    parts += [f"leaves {report.leaves}" if report.leaves else "", report.reason, report.text]
+    return " ".join(filter(None, parts))

@@ -1,0 +1,76 @@
+"""Builds the operator's changes from words. The SDK, the config file and scenarios share it."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable, Sequence
+
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.words import number_of
+from beryl.vocabulary.terms import whole
+
+_SYMBOLS_PER_CHANGE = 20_000
+
+
+def set_class(
+    underlying: str,
+    *,
+    ticks: str = "penny",
+    allocation: str = "pro-rata",
+    overlays: Iterable[str] | str = (),
+    plmm: str = "",
+    min_quote: int | None = None,
+    style: str = "american",
+    shard: int | None = None,
+) -> m.SetClass:
+    options = m.OptionClass(
+        underlying.upper(),
+        number_of(ticks, e.TICK_TABLE_WORDS, "tick table"),
+        number_of(allocation, e.ALLOCATION_WORDS, "allocation"),
+        [number_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in _listed(overlays)],
+        plmm,
+        None if min_quote is None else whole(min_quote, "min-quote"),
+        number_of(style, e.STYLE_WORDS, "style"),
+        None if shard is None else whole(shard, "shard"),
+    )
+    return m.SetClass(options)
+
+
+def add_series(underlying: str, symbols: Sequence[str]) -> list[m.AddSeries]:
+    """In pieces that each fit a message."""
+    return [
+        m.AddSeries(underlying.upper(), list(symbols[at : at + _SYMBOLS_PER_CHANGE]))
+        for at in range(0, len(symbols), _SYMBOLS_PER_CHANGE)
+    ]
+
+
+def set_member(
+    mpid: str, role: str, firm: str, appointments: Iterable[str] | str | None
+) -> m.SetMember:
+    number = number_of(role, e.ROLE_WORDS, "role")
+    if appointments is None:
+        appointments = [] if number == e.ROLE_EEM else ["*"]
+    underlyings = [underlying.upper() for underlying in _listed(appointments)]
+    return m.SetMember(m.Member(mpid, firm, number, underlyings))
+
+
+def set_port(
+    name: str, mpid: str, roles: Iterable[str] | str, token_hash: str, allow: Iterable[str] | str
+) -> m.SetPort:
+    numbers = [number_of(role, e.PORT_ROLE_WORDS, "port role") for role in _listed(roles)]
+    return m.SetPort(m.Port(name, mpid, numbers, token_hash, _listed(allow)))
+
+
+def new_token() -> str:
+    return f"beryl_{secrets.token_urlsafe(32)}"
+
+
+def hash_token(token: str) -> str:
+    """A token has 256 random bits, so a fast hash with no salt protects it."""
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def _listed(words: Iterable[str] | str) -> list[str]:
+    """Text is split at its commas."""
+    each = words.split(",") if isinstance(words, str) else words
+    return [word.strip() for word in each if word.strip()]

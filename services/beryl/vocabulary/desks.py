@@ -1,0 +1,76 @@
+"""Binds the verbs as blocking methods, for the blocking client and the embedded exchange."""
+
+import functools
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from beryl.vocabulary import looking, operating, trading
+from beryl.vocabulary.action import Action
+from beryl.vocabulary.records import Report
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def as_method(verb: Callable[P, Action[Any]]) -> Callable[..., Any]:
+    """A method that hands the verb's action to `self._perform`, and shows the verb's signature."""
+
+    @functools.wraps(verb)
+    def method(self: Any, /, *args: Any, **kwargs: Any) -> Any:
+        return self._perform(verb(*args, **kwargs))
+
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    signature = inspect.Signature([own, *inspect.signature(verb).parameters.values()])
+    method.__dict__["__signature__"] = signature
+    return method
+
+
+def _blocking(verb: Callable[P, Action[R]]) -> Callable[Concatenate[Any, P], R]:
+    return as_method(verb)
+
+
+class Viewer(ABC):
+    """Reads reference data and books."""
+
+    classes = _blocking(looking.classes)
+    series = _blocking(looking.series)
+    book = _blocking(looking.book)
+
+    @abstractmethod
+    def _perform(self, action: Action[R]) -> R: ...
+
+
+class Trader(Viewer):
+    """Trades for one MPID."""
+
+    order = _blocking(trading.order)
+    cancel = _blocking(trading.cancel)
+    replace = _blocking(trading.replace)
+    quote = _blocking(trading.quote)
+    quotes = _blocking(trading.quotes)
+    equote = _blocking(trading.equote)
+    status = _blocking(trading.status)
+    open_orders = _blocking(trading.open_orders)
+
+    @abstractmethod
+    def take_reports(self) -> list[Report]:
+        """The member's reports that have come since the last call."""
+
+
+class Operator(Viewer):
+    """Runs the exchange."""
+
+    set_setting = _blocking(operating.set_setting)
+    list_class = _blocking(operating.list_class)
+    list_series = _blocking(operating.list_series)
+    list_symbols = _blocking(operating.list_symbols)
+    add_member = _blocking(operating.add_member)
+    add_port = _blocking(operating.add_port)
+    remove_port = _blocking(operating.remove_port)
+    start_day = _blocking(operating.start_day)
+    open_trading = _blocking(operating.open_trading)
+    close_trading = _blocking(operating.close_trading)
+    status = _blocking(operating.exchange_status)
+    take_snapshots = _blocking(operating.take_snapshots)

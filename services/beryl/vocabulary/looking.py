@@ -1,0 +1,24 @@
+"""The verbs that read reference data and books."""
+
+from beryl.model import messages as m
+from beryl.vocabulary.action import Action
+from beryl.vocabulary.records import Book, OptionClass, Series
+from beryl.vocabulary.terms import short, whole
+from beryl.vocabulary.views import book_of, class_of, series_of
+
+
+def classes() -> Action[list[OptionClass]]:
+    """Every listed class."""
+    return Action([m.ClassesQuery()], lambda lists: [class_of(each) for each in lists[0].classes])
+
+
+def series(underlying: str = "") -> Action[list[Series]]:
+    """The series that have not expired, of one class or of all."""
+    query = m.SeriesQuery(short(underlying, "underlying").upper())
+    return Action([query], lambda lists: [series_of(each) for each in lists[0].series])
+
+
+def book(symbol: str, depth: int = 10) -> Action[Book]:
+    """A series' state, best price levels and last sale."""
+    query = m.BookQuery(short(symbol, "symbol"), whole(depth, "depth"))
+    return Action([query], lambda views: book_of(views[0]))

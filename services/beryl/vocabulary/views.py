@@ -1,0 +1,189 @@
+"""Turns the model's messages into the records that callers get."""
+
+from decimal import Decimal
+from typing import Any
+
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.dates import to_date
+from beryl.model.prices import to_decimal
+from beryl.model.settings import show_setting
+from beryl.vocabulary.records import Book, Level, OptionClass, Order, Report, Sale, Series, Top
+
+
+def word(words: dict[int, str], number: int) -> str:
+    """A value from a later version of the API reads as its number."""
+    return words.get(number, str(number)) if number else ""
+
+
+def reports_of(source: str, report: m.Report) -> list[Report]:
+    if isinstance(report, m.OrderReport):
+        return [_order_report(source, report)]
+    if isinstance(report, m.QuotesCancelled):
+        return _quote_reports(source, report)
+    return []
+
+
+def order_of(state: m.OrderState) -> Order:
+    return Order(
+        state.id,
+        state.order_id,
+        state.symbol,
+        word(e.SIDE_WORDS, state.side),
+        word(e.INTEREST_KIND_WORDS, state.interest),
+        word(e.ORDER_STATUS_WORDS, state.status),
+        word(e.TIME_IN_FORCE_WORDS, state.time_in_force),
+        word(e.ORIGIN_WORDS, state.origin),
+        _price(state.price),
+        _price(state.book_price),
+        _price(state.display_price),
+        state.size,
+        state.filled,
+        state.leaves,
+    )
+
+
+def updates_of(batch: m.MarketBatch) -> list[Top | Sale]:
+    known = (update for update in batch.updates if isinstance(update, m.Top | m.Sale))
+    return [_top(each) if isinstance(each, m.Top) else _sale(each) for each in known]
+
+
+def book_of(view: m.BookView) -> Book:
+    bids, offers = (
+        tuple(Level(to_decimal(each.price), each.size, each.customer_size) for each in levels)
+        for levels in (view.bids, view.offers)
+    )
+    last_sale = None if view.last_sale is None else _sale(view.last_sale)
+    return Book(view.symbol, word(e.TRADING_STATE_WORDS, view.state), bids, offers, last_sale)
+
+
+def series_of(series: m.Series) -> Series:
+    return Series(
+        series.symbol,
+        series.underlying,
+        series.root,
+        to_date(series.expiry),
+        word(e.RIGHT_WORDS, series.right),
+        to_decimal(series.strike),
+    )
+
+
+def class_of(options: m.OptionClass) -> OptionClass:
+    return OptionClass(
+        options.underlying,
+        word(e.TICK_TABLE_WORDS, options.ticks),
+        word(e.ALLOCATION_WORDS, options.allocation),
+        tuple(word(e.OVERLAY_WORDS, overlay) for overlay in options.overlays),
+        options.plmm,
+        options.min_quote or 0,
+        word(e.STYLE_WORDS, options.style),
+        options.shard or 0,
+    )
+
+
+def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
+    return {
+        "trading_date": to_date(status.trading_date).isoformat(),
+        "sources": [
+            source.fields() | {"following": {at.source: at.sequence for at in source.following}}
+            for source in status.sources
+        ],
+        "classes": [
+            {
+                "underlying": each.option_class.underlying,
+                "shard": each.option_class.shard,
+                "state": word(e.TRADING_STATE_WORDS, each.state),
+                "series": each.series,
+            }
+            for each in status.classes
+            if each.option_class is not None
+        ],
+        "members": [
+            member.fields() | {"role": word(e.ROLE_WORDS, member.role)} for member in status.members
+        ],
+        "ports": [
+            {
+                "name": port.name,
+                "mpid": port.mpid,
+                "roles": [word(e.PORT_ROLE_WORDS, role) for role in port.roles],
+                "allow": port.allow,
+            }
+            for port in status.ports
+        ],
+        "settings": {setting.name: show_setting(setting) for setting in status.settings},
+    }
+
+
+def _price(price: int) -> Decimal | None:
+    return to_decimal(price) if price else None
+
+
+def _order_report(source: str, report: m.OrderReport) -> Report:
+    return Report(
+        word(e.REPORT_KIND_WORDS, report.kind),
+        source,
+        report.sequence,
+        report.stamp,
+        report.id,
+        report.symbol,
+        word(e.SIDE_WORDS, report.side),
+        word(e.INTEREST_KIND_WORDS, report.interest),
+        report.order_id,
+        _price(report.price),
+        report.size,
+        report.filled,
+        report.leaves,
+        report.last_size,
+        _price(report.last_price),
+        report.trade_id,
+        report.resting,
+        report.previous_id,
+        word(e.REASON_WORDS, report.reason),
+        report.text,
+    )
+
+
+def _quote_reports(source: str, report: m.QuotesCancelled) -> list[Report]:
+    return [
+        Report(
+            "expired" if report.reason == e.REASON_END_OF_DAY else "cancelled",
+            source,
+            report.sequence,
+            report.stamp,
+            symbol=symbol,
+            side=word(e.SIDE_WORDS, side),
+            interest="quote",
+            last_size=size,
+            reason=word(e.REASON_WORDS, report.reason),
+        )
+        for symbol, side, size in zip(report.symbols, report.sides, report.sizes, strict=True)
+    ]
+
+
+def _level(price: int, size: int, customer_size: int) -> Level | None:
+    return Level(to_decimal(price), size, customer_size) if size else None
+
+
+def _top(top: m.Top) -> Top:
+    return Top(
+        top.symbol,
+        top.underlying,
+        top.sequence,
+        top.stamp,
+        word(e.TRADING_STATE_WORDS, top.state),
+        _level(top.bid, top.bid_size, top.bid_customer_size),
+        _level(top.offer, top.offer_size, top.offer_customer_size),
+    )
+
+
+def _sale(sale: m.Sale) -> Sale:
+    return Sale(
+        sale.symbol,
+        sale.underlying,
+        sale.sequence,
+        sale.stamp,
+        sale.trade_id,
+        to_decimal(sale.price),
+        sale.size,
+        sale.volume,
+    )
