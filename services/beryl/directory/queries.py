@@ -31,6 +31,10 @@ def merge_orders(lists: list[m.OrderList]) -> m.OrderList:
     return m.OrderList(sorted(orders, key=lambda order: order.status != ORDER_STATUS_OPEN))
 
 
+def without_token(port: m.Port) -> m.Port:
+    return m.Port(port.name, port.mpid, port.roles, allow=port.allow)
+
+
 def exchange_status(directory: Directory, sources: list[m.SourceStatus]) -> m.ExchangeStatus:
     return m.ExchangeStatus(
         trading_date=directory.trading_date,
@@ -40,9 +44,6 @@ def exchange_status(directory: Directory, sources: list[m.SourceStatus]) -> m.Ex
             for name, options in directory.classes.items()
         ],
         members=list(directory.members.values()),
-        ports=[
-            m.Port(port.name, port.mpid, port.roles, allow=port.allow)
-            for port in directory.ports.values()
-        ],
+        ports=[without_token(port) for port in directory.ports.values()],
         settings=[m.Setting(*item) for item in sorted(directory.settings.items())],
     )

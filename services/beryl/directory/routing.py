@@ -13,8 +13,9 @@ from beryl.model.enums import (
     REASON_UNKNOWN_ORDER,
     REASON_UNKNOWN_SERIES,
 )
+from beryl.model.errors import InputError
 from beryl.model.ids import ID_RULE, is_valid_id
-from beryl.model.limits import MAX_BULK_SIDES, MAX_ID_LENGTH
+from beryl.model.limits import MAX_BULK_SIDES, MAX_ID_LENGTH, MAX_REQUESTS_PER_MESSAGE
 from beryl.model.messages import (
     CancelOrder,
     EQuote,
@@ -30,6 +31,28 @@ from beryl.model.rejections import rejection_of
 from beryl.model.symbols import canonical
 
 _NOWHERE: Final = -1
+
+
+def check_numbers(requests: list[Request], last_number: i64) -> i64:
+    """Returns the last request's number. Raises InputError if the message breaks the protocol."""
+    if len(requests) > MAX_REQUESTS_PER_MESSAGE:
+        raise InputError(f"a message holds at most {MAX_REQUESTS_PER_MESSAGE} requests")
+    for request in requests:
+        if type(request) is Request:
+            raise InputError("a request is empty, or of a kind that this version does not know")
+        if request.number <= last_number:
+            raise InputError(f"request number {request.number} is not above {last_number}")
+        last_number = request.number
+    return last_number
+
+
+def unplaced(requests: list[Request]) -> list[CancelOrder | ReplaceOrder]:
+    """The requests that name an order and leave it to the exchange to find its series."""
+    return [
+        request
+        for request in requests
+        if isinstance(request, (CancelOrder, ReplaceOrder)) and request.id and not request.symbol
+    ]
 
 
 @final

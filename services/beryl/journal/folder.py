@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from beryl.journal.frames import JournalError
+from beryl.model.errors import InputError
 
 SEGMENT_SUFFIX = ".journal"
 SNAPSHOT_SUFFIX = ".snapshot"
@@ -23,13 +24,13 @@ def files(folder: Path, suffix: str) -> list[Path]:
 def find_journals(root: Path) -> list[Path]:
     """The folders that hold a journal: `root` itself, or those of an exchange or data folder."""
     if not root.is_dir():
-        raise JournalError(f"{root} is not a folder")
+        raise InputError(f"{root} is not a folder")
     folders = [root, *sorted(root.glob("*/")), *sorted(root.glob("*/*/"))]
     found = [
         each for each in folders if files(each, SEGMENT_SUFFIX) or files(each, SNAPSHOT_SUFFIX)
     ]
     if not found:
-        raise JournalError(f"{root} holds no journal")
+        raise InputError(f"{root} holds no journal")
     return found
 
 

@@ -1,4 +1,4 @@
-"""The names of the journaled parts of an exchange. Each is a folder, an actor and a source."""
+"""The names of the parts of an exchange. A part with a journal is a source of events."""
 
 from typing import Final
 
@@ -7,6 +7,10 @@ COORDINATOR: Final = "coordinator"
 
 def shard_name(index: int) -> str:
     return f"shard-{index}"
+
+
+def gateway_name(index: int) -> str:
+    return f"gateway-{index}"
 
 
 def split_name(name: str) -> tuple[str, int]:

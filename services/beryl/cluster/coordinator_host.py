@@ -1,0 +1,40 @@
+"""The coordinator's service: it checks each change, journals it, and sees it into force."""
+
+from beryl.cluster.host import Host
+from beryl.cluster.spec import ClusterSpec
+from beryl.directory.configuring import amendments
+from beryl.directory.directory import Directory
+from beryl.directory.planning import plan
+from beryl.links.peer import Network
+from beryl.model import messages as m
+from beryl.model.errors import InputError
+from beryl.model.message import Message
+
+
+class CoordinatorHost(Host):
+    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
+        super().__init__(spec, network, name)
+        assert isinstance(self.store.machine, Directory)
+        self._directory = self.store.machine
+
+    async def answer(self, question: m.Question | None) -> Message:
+        if isinstance(question, m.AskChange):
+            for change in plan(self._directory, question.change, self.spec.shards):
+                self._amend(m.Amend(question.author, change))
+        elif isinstance(question, m.AskConfigure):
+            for amendment in amendments(self._directory, question.entries, self.spec.shards):
+                self._amend(amendment)
+        else:
+            return await super().answer(question)
+        self.commit()
+        await self.streams.followed()
+        return m.ApplyResponse()
+
+    def _amend(self, amendment: m.Amend) -> None:
+        change = amendment.change
+        if not isinstance(change, m.SetClock):
+            self.apply(amendment)
+        elif self.spec.manual_clock:
+            self.apply(amendment, change.stamp)
+        else:
+            raise InputError("this exchange runs on the real clock, which cannot be set")

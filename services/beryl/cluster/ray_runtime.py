@@ -1,0 +1,150 @@
+"""Starts or joins Ray so that it reaches nothing that the operator did not name.
+
+Every launch must go through `ray_session`, and nothing may import Ray before it: Ray reads some
+of these variables on import.
+"""
+
+import contextlib
+import logging
+import os
+import secrets
+import signal
+import site
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from beryl.gateway.options import is_loopback
+from beryl.model.errors import BerylError, UnavailableError
+
+# Ray's sockets lie some 70 characters below its folder, and a socket's path may have 107.
+_LONGEST_TEMP_PATH = 20
+_OBJECT_STORE_BYTES = 80 << 20
+_EXIT_SECONDS = 5
+_TOKEN = secrets.token_hex(32)
+
+
+def quiet_environment(home: Path) -> dict[str, str]:
+    """The variables under which a Ray head stays on loopback. `home` becomes its HOME."""
+    # A head probes cloud metadata addresses, even with usage statistics off, unless it finds this.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return {
+        "HOME": str(home),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # Without a token, any user of the machine could run code through Ray.
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": _TOKEN,
+        # Ray lowers its workers' priority by default, and ours are the latency-critical part.
+        "RAY_worker_niceness": "0",
+    }
+
+
+@contextlib.contextmanager
+def ray_session(address: str = "", workers: int = 4) -> Iterator[None]:
+    """Starts a private Ray, or joins the one at `address`. Use it from the main thread."""
+    with _join(address) if address else _start(workers):
+        yield
+
+
+@contextlib.contextmanager
+def _start(workers: int) -> Iterator[None]:
+    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
+    with tempfile.TemporaryDirectory(
+        prefix="beryl-", dir=parent, ignore_cleanup_errors=True
+    ) as run:
+        try:
+            with _environment(quiet_environment(Path(run))):
+                from ray._private import ray_constants
+
+                if ray_constants.ENABLE_RAY_CLUSTER:
+                    raise BerylError("Ray was imported before Beryl could confine it to loopback")
+                _init(
+                    address="local",
+                    num_cpus=workers,
+                    num_gpus=0,
+                    include_dashboard=False,
+                    object_store_memory=_OBJECT_STORE_BYTES,
+                    _temp_dir=run,
+                )
+            yield
+        finally:
+            started = _ray_processes(run)
+            if "ray" in sys.modules:
+                sys.modules["ray"].shutdown()
+            _see_out(started)
+
+
+@contextlib.contextmanager
+def _join(address: str) -> Iterator[None]:
+    """The cluster's own token and home stay as its operator set them."""
+    variables = {"RAY_USAGE_STATS_ENABLED": "0"}
+    if is_loopback(address.rpartition(":")[0]):
+        # Otherwise Ray finds its own address by aiming a socket at a public one.
+        variables["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
+    with _environment(variables):
+        import ray
+
+        try:
+            _init(address=address)
+        except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
+            raise UnavailableError(f"cannot join the Ray cluster at {address}: {error}") from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+def _init(**options: object) -> None:
+    import ray
+
+    on_terminate = signal.getsignal(signal.SIGTERM)
+    ray.init(log_to_driver=False, logging_level=logging.ERROR, **options)  # type: ignore[arg-type]
+    signal.signal(signal.SIGTERM, on_terminate)  # Ray's own handler exits without our clean stop.
+
+
+@contextlib.contextmanager
+def _environment(variables: dict[str, str]) -> Iterator[None]:
+    """Ray's processes inherit the variables, and ours gets its own HOME back."""
+    home = os.environ.get("HOME")
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        if home is None:
+            os.environ.pop("HOME", None)
+        else:
+            os.environ["HOME"] = home
+
+
+def _ray_processes(home: str) -> list[psutil.Process]:
+    """Ray's processes are our descendants that were told of its folder."""
+    found: set[psutil.Process] = set()
+    for child in psutil.Process().children():
+        with contextlib.suppress(psutil.Error):
+            if any(home in argument for argument in child.cmdline()):
+                found |= {child, *child.children(recursive=True)}
+    return list(found)
+
+
+def _see_out(processes: list[psutil.Process]) -> None:
+    """Ray's helpers linger for a while after its shutdown. They hold nothing of ours."""
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+    deadline = time.monotonic() + _EXIT_SECONDS
+    while any(map(_is_running, processes)) and time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
+def _is_running(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,0 +1,131 @@
+"""Delivers a machine's durable events to subscribers: history from the journal, and then live."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import cast
+
+from beryl.journal.store import Store
+from beryl.links.link import Link
+from beryl.model import messages as m
+from beryl.model.enums import TOPIC_FOLLOW, TOPIC_MARKET, TOPIC_REPORTS
+from beryl.model.topics import FOLLOWERS, by_reader, by_underlying
+from beryl.wire import encode
+
+
+@dataclass(eq=False)
+class Subscriber:
+    link: Link
+    asked: m.Subscribe
+    through: int = 0
+    # A follower lags while it has been sent an event that it has not applied.
+    sent: int = 0
+    applied: int = 0
+
+    @property
+    def topic(self) -> tuple[int, str]:
+        """All followers read the same events, whatever their names."""
+        return self.asked.topic, FOLLOWERS if self.asked.topic == TOPIC_FOLLOW else self.asked.key
+
+
+class Streams:
+    """Call it only when the store has nothing uncommitted."""
+
+    def __init__(self, store: Store, marks: Callable[[str, str], m.SessionMarks | None]) -> None:
+        self._store = store
+        self._marks = marks
+        self._live: dict[tuple[Link, int], Subscriber] = {}
+        self._by_topic: dict[tuple[int, str], list[Subscriber]] = {}
+        self._progress = asyncio.Event()
+
+    def subscribe(self, link: Link, asked: m.Subscribe) -> None:
+        """Sends one page of history, and goes live if that reaches the end."""
+        subscriber = Subscriber(link, asked)
+        head = self._store.position.sequence
+        events: list[m.Event] = []
+        through = head
+        if asked.after < head:
+            page, through = self._store.history.page(asked.after, head)
+            events = by_reader(page).get(subscriber.topic[1], [])
+        self._deliver([subscriber], events, through, behind=through < head)
+        if through == head:
+            self._add(subscriber)
+
+    def watch(self, link: Link, asked: m.Subscribe, snapshot: m.MarketBatch) -> None:
+        link.send(m.Delivery(asked.id, encode(m.WatchResponse([snapshot])), snapshot.through))
+        self._add(Subscriber(link, asked))
+
+    def unsubscribe(self, link: Link, id: int) -> None:
+        subscriber = self._live.pop((link, id), None)
+        if subscriber is not None:
+            self._by_topic[subscriber.topic].remove(subscriber)
+            self._progress.set()
+
+    def drop(self, link: Link) -> None:
+        for key in [key for key in self._live if key[0] is link]:
+            self.unsubscribe(*key)
+
+    def publish(self, events: list[m.Event]) -> None:
+        head = self._store.position.sequence
+        for reader, own in by_reader(events).items():
+            topic = TOPIC_FOLLOW if reader == FOLLOWERS else TOPIC_REPORTS
+            if subscribers := self._by_topic.get((topic, reader)):
+                self._deliver(subscribers, own, head)
+
+    def publish_market(self, updates: list[m.MarketUpdate]) -> None:
+        for underlying, own in by_underlying(updates).items():
+            if subscribers := self._by_topic.get((TOPIC_MARKET, underlying)):
+                through = own[-1].sequence
+                payload = encode(m.WatchResponse([m.MarketBatch(underlying, False, through, own)]))
+                for subscriber in subscribers:
+                    subscriber.link.send(m.Delivery(subscriber.asked.id, payload, through))
+
+    def report_progress(self) -> None:
+        """Moves the cursors of quiet subscribers on, so that they have little to catch up on."""
+        head = self._store.position.sequence
+        for subscriber in self._live.values():
+            if subscriber.asked.topic != TOPIC_MARKET and subscriber.through < head:
+                self._deliver([subscriber], [], head)
+
+    def note_applied(self, link: Link, applied: m.Applied) -> None:
+        subscriber = self._live.get((link, applied.id))
+        if subscriber is not None:
+            subscriber.applied = applied.sequence
+            self._progress.set()
+
+    def lagging(self, up_to: int) -> list[str]:
+        followers = self._by_topic.get((TOPIC_FOLLOW, FOLLOWERS), [])
+        return [each.asked.key for each in followers if each.applied < min(each.sent, up_to)]
+
+    async def followed(self) -> None:
+        """Waits for the connected followers. One that is down catches up before it serves."""
+        head = self._store.position.sequence
+        while self.lagging(head):
+            self._progress.clear()
+            await self._progress.wait()
+
+    def _add(self, subscriber: Subscriber) -> None:
+        self.unsubscribe(subscriber.link, subscriber.asked.id)
+        self._live[subscriber.link, subscriber.asked.id] = subscriber
+        self._by_topic.setdefault(subscriber.topic, []).append(subscriber)
+
+    def _deliver(
+        self,
+        subscribers: list[Subscriber],
+        events: list[m.Event],
+        through: int,
+        behind: bool = False,
+    ) -> None:
+        is_reports = subscribers[0].asked.topic == TOPIC_REPORTS
+        if is_reports:
+            batch = m.ReportBatch(self._store.name, through, cast(list[m.Report], events))
+            payload = encode(m.SessionResponse(batches=[batch]))
+        else:
+            payload = encode(m.EventList(events))
+        for subscriber in subscribers:
+            asked = subscriber.asked
+            marks = self._marks(asked.key, asked.session) if is_reports else None
+            subscriber.link.send(m.Delivery(asked.id, payload, through, behind, marks))
+            subscriber.through = through
+            if events:
+                subscriber.sent = through

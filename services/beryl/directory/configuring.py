@@ -1,0 +1,51 @@
+"""Brings the directory in line with a config file, without undoing the operator's live changes."""
+
+from collections.abc import Iterator
+
+from beryl.directory.directory import Directory
+from beryl.directory.planning import plan
+from beryl.model import messages as m
+from beryl.model.errors import InputError, required
+from beryl.model.symbols import parse_symbol
+
+AUTHOR = "config"
+PORT_KEY = "port "
+
+
+def amendments(
+    directory: Directory, entries: list[m.ConfiguredChange], shards: int
+) -> Iterator[m.Amend]:
+    """Commands for the entries that are new or changed. Apply each before taking the next.
+
+    A port that has left the file is revoked. Anything else that has left it stays as it is.
+    """
+    for options in directory.classes.values():
+        if (options.shard or 0) >= shards:
+            where = f"{options.underlying} is on shard {options.shard}"
+            raise InputError(f"{where}, so the exchange needs more than {shards} shards")
+    keys = {required(each.entry, "entry").key for each in entries}
+    for key, digest in list(directory.config.items()):
+        if digest and key.startswith(PORT_KEY) and key not in keys:
+            yield m.Amend(AUTHOR, m.RemovePort(key.removeprefix(PORT_KEY)), m.ConfigEntry(key))
+    for each in entries:
+        entry = required(each.entry, "entry")
+        if directory.config.get(entry.key) == entry.digest:
+            continue
+        try:
+            changes = _plan(directory, each.change, shards)
+        except InputError as error:
+            raise InputError(f"{entry.key}: {error}") from None
+        yield from (m.Amend(AUTHOR, change) for change in changes)
+        yield m.Amend(AUTHOR, None, entry)
+
+
+def _plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.Change]:
+    """Once an exchange has a trading day, only its operator changes the day."""
+    if isinstance(change, m.StartDay) and directory.trading_date:
+        return []
+    if isinstance(change, m.OpenTrading) and directory.closed:
+        return []
+    if isinstance(change, m.AddSeries):
+        live = [s for s in change.symbols if parse_symbol(s).expiry >= directory.trading_date]
+        change = m.AddSeries(change.underlying, live)
+    return plan(directory, change, shards)

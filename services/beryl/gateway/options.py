@@ -1,0 +1,88 @@
+"""Where and how a gateway listens."""
+
+import dataclasses
+import ipaddress
+import socket
+import ssl
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from beryl.directory.validation import parse_networks
+from beryl.model.errors import InputError
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@dataclass(frozen=True)
+class ServerTls:
+    certificate: Path
+    key: Path
+    # With it, a client must show a certificate that this authority signed.
+    client_ca: Path | None = None
+
+    def check(self) -> None:
+        for path in (self.certificate, self.key, self.client_ca):
+            if path is not None and not path.is_file():
+                raise InputError(f"the TLS file {path} does not exist")
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        try:
+            context.load_cert_chain(self.certificate, self.key, password="")
+            if self.client_ca is not None:
+                context.load_verify_locations(self.client_ca)
+        except OSError as error:
+            files = f"{self.certificate} and {self.key}"
+            raise InputError(f"cannot use the TLS files {files}: {error}") from None
+
+
+@dataclass(frozen=True)
+class GatewayOptions:
+    host: str = "127.0.0.1"
+    # Zero asks for any free port.
+    port: int = 0
+    tls: ServerTls | None = None
+    insecure: bool = False
+    # Addresses or networks that may call. Empty allows any.
+    allow: tuple[str, ...] = ()
+    # Bytes that may wait for one client before it is dropped.
+    backlog_bytes: int = 32 << 20
+
+    @property
+    def bind_address(self) -> str:
+        return _join(self.host, self.port)
+
+    @property
+    def address(self) -> str:
+        """How a client on the same machine reaches it."""
+        return _join({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port)
+
+    def check(self) -> None:
+        if not (is_loopback(self.host) or self.tls or self.insecure):
+            raise InputError(
+                f"listening on {self.host} without TLS would send tokens in the clear; "
+                "set [gateway.tls], or pass --insecure"
+            )
+        if self.tls is not None:
+            self.tls.check()
+        parse_networks(self.allow)
+        self.with_real_port()
+
+    def with_real_port(self) -> Self:
+        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
+        try:
+            with socket.socket(family) as probe:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                probe.bind((self.host, self.port))
+                return dataclasses.replace(self, port=probe.getsockname()[1])
+        except (OSError, OverflowError) as error:
+            hint = "--port 0 picks a free port"
+            raise InputError(f"cannot listen on {self.bind_address}: {error}; {hint}") from None
+
+
+def _join(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

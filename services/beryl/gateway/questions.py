@@ -1,0 +1,54 @@
+"""The unary calls that read from the exchange or administer it."""
+
+import asyncio
+import contextlib
+
+from beryl.directory import queries
+from beryl.gateway.backend import Backend
+from beryl.links.peer import Peer
+from beryl.model import messages as m
+from beryl.model.errors import UnavailableError
+
+_STATUS_SECONDS = 5.0
+
+
+class Questions:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._directory = backend.directory
+
+    async def classes(self, port: m.Port, query: m.ClassesQuery) -> m.ClassList:
+        return queries.list_classes(self._directory)
+
+    async def series(self, port: m.Port, query: m.SeriesQuery) -> m.SeriesList:
+        return queries.list_series(self._directory, query.underlying)
+
+    async def port(self, port: m.Port, query: m.PortQuery) -> m.Port:
+        return queries.without_token(port)
+
+    async def orders(self, port: m.Port, query: m.OrdersQuery) -> m.OrderList:
+        return await self._backend.orders(port.mpid, query)
+
+    async def book(self, port: m.Port, query: m.BookQuery) -> m.BookView:
+        place = queries.place_of(self._directory, query.symbol)
+        question = m.AskBook(m.BookQuery(place.series.symbol, query.depth))
+        return await self._backend.shards[place.shard].ask(question, m.BookView)
+
+    async def apply(self, port: m.Port, request: m.ApplyRequest) -> m.ApplyResponse:
+        question = m.AskChange(port.name, request.change)
+        return await self._backend.coordinator.ask(question, m.ApplyResponse)
+
+    async def status(self, port: m.Port, query: m.StatusQuery) -> m.ExchangeStatus:
+        sources = await asyncio.gather(*map(_status, self._backend.sources))
+        return queries.exchange_status(self._directory, sources)
+
+    async def snapshots(self, port: m.Port, request: m.SnapshotRequest) -> m.SnapshotList:
+        asks = (source.ask(m.AskSnapshot(), m.SnapshotTaken) for source in self._backend.sources)
+        return m.SnapshotList(await asyncio.gather(*asks))
+
+
+async def _status(source: Peer) -> m.SourceStatus:
+    with contextlib.suppress(UnavailableError):
+        if source.link is not None:
+            return await source.ask(m.AskStatus(), m.SourceStatus, _STATUS_SECONDS)
+    return m.SourceStatus(source.name)

@@ -1,0 +1,122 @@
+"""A gateway's gRPC server: which call needs which role, TLS, health and reflection."""
+
+import asyncio
+import contextlib
+from functools import partial
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from beryl.gateway.access import Access
+from beryl.gateway.backend import Backend
+from beryl.gateway.options import GatewayOptions
+from beryl.gateway.questions import Questions
+from beryl.gateway.rpc import Handlers
+from beryl.gateway.streaming import serve_session, serve_watch
+from beryl.gateway.unary_trading import UnaryTrading
+from beryl.links.peer import Network
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.errors import InputError, UnavailableError
+from beryl.model.limits import MAX_MESSAGE_BYTES
+from beryl.v1 import admin_pb2, market_data_pb2, reference_pb2, trading_pb2
+
+_SERVICES = [
+    service.full_name
+    for module in (trading_pb2, market_data_pb2, reference_pb2, admin_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+]
+_OPTIONS = (
+    ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+    ("grpc.so_reuseport", 0),
+    ("grpc.keepalive_time_ms", 20_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
+_SHARD_WAIT_SECONDS = 2.0
+
+
+class Gateway:
+    def __init__(self, options: GatewayOptions, network: Network, name: str, shards: int) -> None:
+        self.port: int | None = None
+        self._options = options
+        self._backend = Backend(network, name, shards)
+        self._unary_trading = UnaryTrading(self._backend)
+        self._health = health.aio.HealthServicer()
+        self._server = grpc.aio.server(handlers=[self._handlers()], options=_OPTIONS)
+        self._health_task: asyncio.Task[None] | None = None
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        extras = [health.SERVICE_NAME, reflection.SERVICE_NAME]
+        reflection.enable_server_reflection([*_SERVICES, *extras], self._server)
+
+    async def start(self) -> None:
+        backend = self._backend
+        await backend.follower.caught_up.wait()
+        for shard in backend.shards:
+            with contextlib.suppress(UnavailableError):  # The other shards can still trade.
+                head = await shard.ask(m.AskHead(), m.Head, _SHARD_WAIT_SECONDS)
+                backend.heads[shard.name] = head.sequence
+        await self._report_health()
+        self._health_task = asyncio.create_task(self._track_health())
+        port = self._bind()
+        await self._server.start()
+        self.port = port
+
+    async def stop(self) -> None:
+        self.port = None
+        if self._health_task is not None:
+            self._health_task.cancel()
+        await self._server.stop(None)
+        self._unary_trading.close()
+        self._backend.close()
+
+    def _handlers(self) -> Handlers:
+        backend = self._backend
+        handlers = Handlers(Access(backend, self._options.allow), self._options.backlog_bytes)
+        questions = Questions(backend)
+        trading, quoting = e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING
+        market_data, operator = e.PORT_ROLE_MARKET_DATA, e.PORT_ROLE_OPERATOR
+        handlers.stream(m.SessionRequest, (trading, quoting), partial(serve_session, backend))
+        for kind in (m.NewOrder, m.CancelOrder, m.ReplaceOrder):
+            handlers.unary(kind, (trading,), self._unary_trading.request)
+        for quote_kind in (m.Quotes, m.EQuote):
+            handlers.unary(quote_kind, (quoting,), self._unary_trading.request)
+        handlers.unary(m.OrdersQuery, (trading, quoting), questions.orders)
+        handlers.stream(m.WatchRequest, (market_data, operator), partial(serve_watch, backend))
+        handlers.unary(m.BookQuery, (market_data, operator), questions.book)
+        handlers.unary(m.ClassesQuery, (), questions.classes)
+        handlers.unary(m.SeriesQuery, (), questions.series)
+        handlers.unary(m.PortQuery, (), questions.port)
+        handlers.unary(m.ApplyRequest, (operator,), questions.apply)
+        handlers.unary(m.StatusQuery, (operator,), questions.status)
+        handlers.unary(m.SnapshotRequest, (operator,), questions.snapshots)
+        return handlers
+
+    def _bind(self) -> int:
+        address, tls = self._options.bind_address, self._options.tls
+        try:
+            if tls is None:
+                return self._server.add_insecure_port(address)
+            authority = tls.client_ca.read_bytes() if tls.client_ca else None
+            pair = tls.key.read_bytes(), tls.certificate.read_bytes()
+            credentials = grpc.ssl_server_credentials([pair], authority, authority is not None)
+            return self._server.add_secure_port(address, credentials)
+        except RuntimeError:
+            raise InputError(f"cannot listen on {address}") from None
+
+    async def _track_health(self) -> None:
+        changed = asyncio.Event()
+        for shard in self._backend.shards:
+            shard.watchers.add(changed.set)
+        while True:
+            await self._report_health()
+            await changed.wait()
+            changed.clear()
+
+    async def _report_health(self) -> None:
+        """Serving means that every shard can be reached."""
+        states = health_pb2.HealthCheckResponse
+        is_whole = all(shard.link is not None for shard in self._backend.shards)
+        for service in ("", *_SERVICES):
+            await self._health.set(service, states.SERVING if is_whole else states.NOT_SERVING)

@@ -1,0 +1,1 @@
+"""Authenticated, batched streams between the parts of a cluster."""
