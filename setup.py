@@ -24,6 +24,7 @@ COMPILED = [
     "model/rejections.py",
     "model/symbols.py",
     "model/ticks.py",
+    "model/topics.py",
     "engine/*.py",
     "directory/routing.py",
     "vocabulary/answers.py",

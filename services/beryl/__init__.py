@@ -1,1 +1,32 @@
-"""Beryl: an open US options exchange."""
+"""Beryl, an open US options exchange. `Exchange` runs one here; `beryl.client` dials one."""
+
+from beryl.model.errors import AccessError, BerylError, InputError, UnavailableError
+from beryl.sandbox.exchange import Exchange
+from beryl.version import __version__
+from beryl.vocabulary.desks import Operator, Trader
+from beryl.vocabulary.inbox import MissedReportsError
+from beryl.vocabulary.records import Book, Level, OptionClass, Order, Report, Sale, Series, Top
+from beryl.vocabulary.results import OrderResult, QuoteResult, QuoteSide
+
+__all__ = [
+    "AccessError",
+    "BerylError",
+    "Book",
+    "Exchange",
+    "InputError",
+    "Level",
+    "MissedReportsError",
+    "Operator",
+    "OptionClass",
+    "Order",
+    "OrderResult",
+    "QuoteResult",
+    "QuoteSide",
+    "Report",
+    "Sale",
+    "Series",
+    "Top",
+    "Trader",
+    "UnavailableError",
+    "__version__",
+]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from beryl.directory import queries as directory_queries
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
-from beryl.directory.routing import Routing
+from beryl.directory.routing import Routing, unplaced
 from beryl.engine import queries as shard_queries
 from beryl.engine.shard import Shard
 from beryl.journal.frames import FORMAT_VERSION
@@ -14,7 +14,6 @@ from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, shard_name
-from beryl.model.symbols import canonical
 
 _AUTHOR = "embedded"
 
@@ -45,10 +44,9 @@ class Machinery:
         return max((max(each.orders, each.quotes) for each in marks if each), default=0)
 
     def submit(self, mpid: str, session: str, requests: list[m.Request]) -> None:
-        for request in requests:
-            if isinstance(request, m.CancelOrder | m.ReplaceOrder) and not request.symbol:
-                found = self._orders(mpid, m.OrdersQuery(request.id)).orders
-                request.symbol = found[0].symbol if found and request.id else ""
+        for request in unplaced(requests):
+            found = self._orders(mpid, m.OrdersQuery(request.id)).orders
+            request.symbol = found[0].symbol if found else ""
         routing = Routing(self.directory.router, mpid, session, True, True)
         routing.add(requests)
         for report in routing.rejections:
@@ -95,7 +93,8 @@ class Machinery:
         self.on_reports(shard_name(index), [each for each in events if isinstance(each, m.Report)])
 
     def _orders(self, mpid: str, query: m.OrdersQuery) -> m.OrderList:
-        query = m.OrdersQuery(query.id, canonical(query.symbol), query.quotes)
+        if query.symbol:
+            query.symbol = directory_queries.place_of(self.directory, query.symbol).series.symbol
         lists = [shard_queries.list_orders(shard.market, mpid, query) for shard in self.shards]
         return directory_queries.merge_orders(lists)
 

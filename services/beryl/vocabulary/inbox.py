@@ -34,7 +34,7 @@ class Inbox:
 
     def put(self, batch: m.ReportBatch) -> None:
         if not batch.reports:
-            if not self._batches and not self._ready and not self._dropped:
+            if batch.source and not (self._batches or self._ready or self._dropped):
                 self.cursors[batch.source] = batch.through
             return
         while self._held >= REPORTS_KEPT:
@@ -43,6 +43,9 @@ class Inbox:
             self._dropped += sum(not isinstance(each, m.QuoteResults) for each in oldest)
         self._batches.append(batch)
         self._held += len(batch.reports)
+
+    def has_batches(self) -> bool:
+        return bool(self._batches)
 
     def take_one(self) -> Report | None:
         while not self._ready and self._batches:

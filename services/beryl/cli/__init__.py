@@ -1,0 +1,1 @@
+"""The `beryl` command. Each command reads its arguments, calls the library and prints."""

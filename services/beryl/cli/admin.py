@@ -1,0 +1,181 @@
+"""beryl status, and the operator's commands under beryl admin."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from beryl.cli.options import connect, explained, supplied_by
+from beryl.cli.output import Json, emit, table
+from beryl.listings.reading import read_chains
+
+if TYPE_CHECKING:
+    from beryl.client import Client
+
+app = typer.Typer(help="Change a running exchange.", no_args_is_help=True)
+as_operator = supplied_by(connect, port="operator")
+
+Words = Annotated[str, typer.Option(help="Separated by commas.")]
+
+
+def done(as_json: bool, line: str, **facts: object) -> None:
+    emit(as_json, {"ok": True, **facts}, line)
+
+
+@as_operator
+def status(client: "Client", as_json: Json = False) -> None:
+    """Show the trading day, each source, and the classes, members and ports."""
+    state = client.admin.status()
+    settings = ", ".join(f"{name} {value}" for name, value in state["settings"].items())
+    lines = [f"Trading date {state['trading_date']}", f"Settings: {settings}"]
+    lines += _section(state["sources"], "name", "up", "pid", "records", "open_orders", "trades")
+    lines += _section(state["classes"], "underlying", "shard", "state", "series")
+    lines += _section(state["members"], "mpid", "firm", "role", "appointments")
+    lines += _section(state["ports"], "name", "mpid", "roles", "allow")
+    emit(as_json, state, *lines)
+
+
+def _section(rows: list[dict[str, Any]], *columns: str) -> list[str]:
+    return ["", *table(columns, ([row[each] for each in columns] for row in rows))] if rows else []
+
+
+@app.command("open")
+@as_operator
+def open_trading(
+    client: "Client", underlying: Annotated[str, typer.Argument()] = "", as_json: Json = False
+) -> None:
+    """Open one class or all. After a close, this starts the next trading day."""
+    client.admin.open_trading(underlying)
+    done(as_json, f"{underlying or 'Every class'} is open.")
+
+
+@app.command("close")
+@as_operator
+def close_trading(client: "Client", as_json: Json = False) -> None:
+    """End the trading day: quotes and Day orders expire."""
+    client.admin.close_trading()
+    done(as_json, "The day is closed.")
+
+
+@app.command()
+@as_operator
+def start_day(
+    client: "Client", date: Annotated[str | None, typer.Argument()] = None, as_json: Json = False
+) -> None:
+    """After a close, start that date or the next trading day in pre-open."""
+    client.admin.start_day(date)
+    done(as_json, f"The trading date is {client.admin.status()['trading_date']}.")
+
+
+@app.command("set")
+@as_operator
+def set_setting(client: "Client", name: str, value: str, as_json: Json = False) -> None:
+    """Change an exchange-wide setting."""
+    client.admin.set_setting(name, value)
+    done(as_json, f"{name} is {value}.")
+
+
+@app.command()
+@as_operator
+def list_class(
+    client: "Client",
+    underlying: str,
+    ticks: Annotated[str | None, typer.Option(help="penny, all-penny or nickel.")] = None,
+    allocation: Annotated[str | None, typer.Option(help="pro-rata or price-time.")] = None,
+    overlays: Annotated[str | None, typer.Option(help="Separated by commas.")] = None,
+    plmm: Annotated[str | None, typer.Option(metavar="MPID")] = None,
+    min_quote: int | None = None,
+    style: Annotated[str | None, typer.Option(help="american or european.")] = None,
+    shard: int | None = None,
+    as_json: Json = False,
+) -> None:
+    """List a class, or change the options given of one that is listed."""
+    given = {"ticks": ticks, "allocation": allocation, "overlays": overlays, "plmm": plmm}
+    given |= {"style": style}
+    options: dict[str, Any] = {}
+    for listed in client.classes():
+        if listed.underlying == underlying.upper():
+            options = {name: getattr(listed, name) for name in (*given, "min_quote")}
+            if allocation not in (None, listed.allocation):
+                del options["overlays"]  # Each allocation has its own default.
+    changed = {**given, "min_quote": min_quote, "shard": shard}
+    options |= {name: value for name, value in changed.items() if value is not None}
+    client.admin.list_class(underlying, **options)
+    done(as_json, f"{underlying} is listed.")
+
+
+@app.command()
+@as_operator
+def list_series(
+    client: "Client",
+    underlying: str,
+    symbols: Annotated[list[str], typer.Argument(metavar="SYMBOL...")],
+    as_json: Json = False,
+) -> None:
+    """List series in a class by their OCC symbols."""
+    client.admin.list_symbols(underlying, symbols)
+    done(as_json, f"{len(symbols)} series are listed.")
+
+
+@app.command()
+@as_operator
+def list_chain(
+    client: "Client",
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    as_json: Json = False,
+) -> None:
+    """List the series of chain files that have not expired. A new class starts in pre-open."""
+    chain = explained(read_chains(files, client.admin.status()["trading_date"]))
+    known = {each.underlying for each in client.classes()}
+    for each in chain.classes.values():
+        if each.underlying not in known:
+            client.admin.list_class(each.underlying, ticks=each.ticks, style=each.style)
+        client.admin.list_symbols(each.underlying, each.listings)
+    count = len(chain.listings())
+    done(as_json, f"{count} series are listed.", series=count, skipped=len(chain.skipped))
+
+
+@app.command()
+@as_operator
+def add_member(
+    client: "Client",
+    mpid: str,
+    role: Annotated[str, typer.Option(help="eem, rmm or lmm.")] = "eem",
+    firm: str = "",
+    appointments: Annotated[str | None, typer.Option(help="Classes. Default: all.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Admit a member, or replace its role and appointments."""
+    client.admin.add_member(mpid, role, firm=firm, appointments=appointments)
+    done(as_json, f"{mpid} is a member.")
+
+
+@app.command()
+@as_operator
+def add_port(
+    client: "Client",
+    name: str,
+    roles: Words = "trading,market-data",
+    mpid: str = "",
+    allow: Words = "",
+    as_json: Json = False,
+) -> None:
+    """Make or replace a port, and print its token. The exchange keeps only the token's hash."""
+    token = client.admin.add_port(name, roles, mpid=mpid, allow=allow)
+    done(as_json, token, token=token)
+
+
+@app.command()
+@as_operator
+def remove_port(client: "Client", name: str, as_json: Json = False) -> None:
+    """Revoke a port's token and end its streams."""
+    client.admin.remove_port(name)
+    done(as_json, f"{name} is removed.")
+
+
+@app.command()
+@as_operator
+def snapshot(client: "Client", as_json: Json = False) -> None:
+    """Have every source take a snapshot, and print the state hashes."""
+    hashes = client.admin.take_snapshots()
+    emit(as_json, {"ok": True, "state_hashes": hashes}, *table(("source", "state"), hashes.items()))

@@ -1,0 +1,96 @@
+"""beryl init and beryl up"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from beryl.cli.options import (
+    ChainFiles,
+    ChainLoader,
+    MoreChainFiles,
+    chain_loader,
+    explained,
+    load_and_explain,
+    supplied_by,
+)
+from beryl.cli.output import Json, emit, stop_on_signal, warn
+from beryl.listings.reading import read_chains
+from beryl.model.limits import MAX_SHARDS
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The exchange's folder.")]
+_PORT = typer.Option(min=0, max=65535, help="The first gateway's port; 0 picks a free one.")
+
+
+@supplied_by(chain_loader)
+def init(
+    load: ChainLoader,
+    folder: Folder,
+    more_files: MoreChainFiles = None,
+    files: ChainFiles = None,
+    shards: Annotated[int, typer.Option(min=1, max=MAX_SHARDS)] = 2,
+    port: Annotated[int | None, _PORT] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a config with listings, members and tokens."""
+    from beryl.config.creating import PORTS, create_exchange
+    from beryl.config.schema import DEFAULT_PORT
+
+    chain = load_and_explain(load, files, more_files)
+    create_exchange(folder, chain, shards, DEFAULT_PORT if port is None else port)
+    series = len(chain.listings())
+    emit(
+        as_json,
+        {
+            "folder": folder,
+            "series": series,
+            "underlyings": len(chain.classes),
+            "ports": list(PORTS),
+        },
+        f"Wrote {folder}: {series:,} series on {', '.join(list(chain.classes)[:8])}.",
+        f"Tokens for the ports {', '.join(PORTS)} are in {folder / 'tokens'}.",
+        f"Start it with: beryl up {folder}",
+    )
+
+
+def up(
+    folder: Folder,
+    host: Annotated[str | None, typer.Option(help="The address to listen on.")] = None,
+    port: Annotated[int | None, _PORT] = None,
+    ray_address: Annotated[str | None, typer.Option(help="Join this Ray cluster.")] = None,
+    insecure: Annotated[
+        bool, typer.Option("--insecure", help="Allow listening beyond loopback without TLS.")
+    ] = False,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Add simulated market makers and order flow.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Run the exchange in a folder until Ctrl-C or SIGTERM."""
+    from beryl.config.reading import read_config
+    from beryl.config.schema import Section
+    from beryl.ops.serving import serve
+
+    def overridden(section: Section, **values: object) -> Section:
+        return section.model_copy(update={k: v for k, v in values.items() if v is not None})
+
+    def on_ready(addresses: list[str]) -> None:
+        emit(as_json, {"addresses": addresses}, f"Ready: listening on {', '.join(addresses)}")
+
+    config = read_config(folder)
+    gateway = overridden(config.gateway, host=host, port=port)
+    cluster = overridden(config.cluster, ray_address=ray_address)
+    config = config.model_copy(update={"gateway": gateway, "cluster": cluster})
+    paths = [folder / name for name in config.chains]
+    chain = explained(read_chains(paths, config.trading_date)) if paths else None
+    with stop_on_signal() as stop:
+        serve(
+            folder,
+            config,
+            chain,
+            insecure=insecure,
+            simulate=simulate,
+            stop=stop,
+            on_ready=on_ready,
+        )
+    warn("Stopped.")

@@ -1,0 +1,48 @@
+"""The table of commands, and the way in which errors become exit statuses."""
+
+import os
+import signal
+import sys
+
+import typer
+
+from beryl.cli import admin, bench, chain, demo, exchange, journal, scenario, trading
+from beryl.cli.output import Json, emit, warn
+from beryl.model.errors import AccessError, BerylError, InputError
+from beryl.version import COMPILED, __version__
+
+app = typer.Typer(
+    help="Beryl, an open US options exchange.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.command()
+def version(as_json: Json = False) -> None:
+    """Print the version, and whether the core is compiled."""
+    core = "compiled core" if COMPILED else "interpreted core: it was built without a C compiler"
+    emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
+
+
+for command in (demo.demo, exchange.init, exchange.up, chain.chain, scenario.scenario):
+    app.command()(command)
+for remote in trading.COMMANDS:
+    app.command()(remote)
+app.command()(admin.status)
+app.add_typer(admin.app, name="admin")
+app.add_typer(journal.app, name="journal")
+app.add_typer(bench.app, name="bench")
+
+
+def main() -> None:
+    # Termination unwinds as Ctrl-C does, so that whatever was started is stopped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    try:
+        app(prog_name="beryl")
+    except (BerylError, OSError) as error:
+        warn(f"beryl: {error}")
+        sys.exit(2 if isinstance(error, InputError | AccessError | OSError) else 1)

@@ -1,0 +1,191 @@
+"""The asyncio client."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Mapping, Sequence
+from os import PathLike
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+
+from beryl.client.connection import Connection, Tls
+from beryl.client.feed import market_batches
+from beryl.client.folder import read_endpoints, read_token
+from beryl.client.session import Session
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.errors import AccessError, BerylError
+from beryl.vocabulary import looking, operating, trading
+from beryl.vocabulary.action import Action
+from beryl.vocabulary.desks import as_method
+from beryl.vocabulary.records import Report, Sale, Top
+from beryl.vocabulary.views import updates_of
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+DEFAULT_PATIENCE = 60.0
+_CONNECT_PATIENCE = 5.0
+
+
+def _awaitable(verb: Callable[P, Action[R]]) -> "Callable[Concatenate[Any, P], asyncio.Future[R]]":
+    return as_method(verb)
+
+
+def folder_arguments(
+    folder: str | PathLike[str], port: str, options: dict[str, Any]
+) -> dict[str, Any]:
+    token, endpoints = read_token(folder, port), read_endpoints(folder)
+    tls = options.get("tls") or (Tls(endpoints.certificate) if endpoints.certificate else None)
+    return {**options, "address": endpoints.addresses, "token": token, "tls": tls}
+
+
+class AsyncClient:
+    """Each verb sends at once and returns a future, so requests can be pipelined or awaited.
+
+    `address` is one gateway or several to fail over between. `cursors` resumes the member's reports
+    from an earlier client's. After `patience` seconds without any gateway, the client gives up.
+    """
+
+    order = _awaitable(trading.order)
+    cancel = _awaitable(trading.cancel)
+    replace = _awaitable(trading.replace)
+    quote = _awaitable(trading.quote)
+    quotes = _awaitable(trading.quotes)
+    equote = _awaitable(trading.equote)
+    status = _awaitable(trading.status)
+    open_orders = _awaitable(trading.open_orders)
+    classes = _awaitable(looking.classes)
+    series = _awaitable(looking.series)
+    book = _awaitable(looking.book)
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        token: str,
+        *,
+        tls: Tls | None = None,
+        cursors: Mapping[str, int] | None = None,
+        patience: float = DEFAULT_PATIENCE,
+    ) -> None:
+        addresses = [address] if isinstance(address, str) else address
+        self.admin = AsyncAdmin(self)
+        self._connection = Connection(addresses, token, tls, patience)
+        self._start_cursors = dict(cursors or {})
+        self._port: m.Port | None = None
+        self._session: Session | None = None
+
+    @classmethod
+    def from_folder(cls, folder: str | PathLike[str], port: str, **options: Any) -> Self:
+        """A client of the exchange that `beryl up` runs in a folder, with one of its tokens."""
+        return cls(**folder_arguments(folder, port, options))
+
+    async def __aenter__(self) -> Self:
+        await self.connect()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def connect(self) -> None:
+        connection = self._connection
+        patience = connection.patience
+        connection.patience = min(patience, _CONNECT_PATIENCE)
+        try:
+            self._port = port = await connection.call(m.PortQuery())
+            if {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING} & set(port.roles):
+                self._session = Session(connection, self._start_cursors)
+                await self._session.opened()
+        except BaseException:
+            await self.close()
+            raise
+        finally:
+            connection.patience = patience
+
+    async def close(self) -> None:
+        """Requests that are still unanswered may or may not take effect; `sync` first to know."""
+        if self._session is not None:
+            await self._session.close()
+        await self._connection.close()
+
+    @property
+    def mpid(self) -> str:
+        return self._connected().mpid
+
+    @property
+    def cursors(self) -> dict[str, int]:
+        """How far the program has taken each source's reports. Store it to resume elsewhere."""
+        return dict(self._trading().inbox.cursors)
+
+    async def drain(self) -> None:
+        """Waits while many requests are unanswered. A program that pipelines should call it."""
+        await self._trading().drain()
+
+    async def sync(self) -> None:
+        """Waits for the answer to every request, and for every report that is durable by then."""
+        await self._trading().sync()
+
+    def take_reports(self) -> list[Report]:
+        """The member's reports that have come since the last call."""
+        return self._trading().inbox.take_all()
+
+    async def next_report(self) -> Report:
+        session = self._trading()
+        while (report := session.inbox.take_one()) is None:
+            await session.until(session.inbox.has_batches)
+        return report
+
+    async def reports(self) -> AsyncIterator[Report]:
+        """Every report to the member, once each, and in order within each shard."""
+        while True:
+            yield await self.next_report()
+
+    async def watch(self, *underlyings: str) -> AsyncGenerator[Top | Sale, None]:
+        """A snapshot of the classes, or of all, and then every update. A break brings a new one."""
+        async with contextlib.aclosing(self._watch_in_batches(underlyings)) as batches:
+            async for updates in batches:
+                for update in updates:
+                    yield update
+
+    async def _watch_in_batches(
+        self, underlyings: Sequence[str]
+    ) -> AsyncGenerator[list[Top | Sale], None]:
+        async with contextlib.aclosing(market_batches(self._connection, underlyings)) as responses:
+            async for batches in responses:
+                yield [update for batch in batches for update in updates_of(batch)]
+
+    def _perform(self, action: Action[R]) -> "asyncio.Future[R]":
+        if action.on_session:
+            return (self._session or self._trading()).submit(action)
+        return asyncio.ensure_future(self._call_in_turn(action))
+
+    async def _call_in_turn(self, action: Action[R]) -> R:
+        return action.finish([await self._connection.call(each) for each in action.messages])
+
+    def _connected(self) -> m.Port:
+        if self._port is None:
+            raise BerylError("the client is not connected; use `async with`, or await connect()")
+        return self._port
+
+    def _trading(self) -> Session:
+        if self._session is None:
+            raise AccessError(f"port {self._connected().name} lacks the trading or quoting role")
+        return self._session
+
+
+class AsyncAdmin:
+    """The operator's verbs, at `AsyncClient.admin`."""
+
+    set_setting = _awaitable(operating.set_setting)
+    list_class = _awaitable(operating.list_class)
+    list_series = _awaitable(operating.list_series)
+    list_symbols = _awaitable(operating.list_symbols)
+    add_member = _awaitable(operating.add_member)
+    add_port = _awaitable(operating.add_port)
+    remove_port = _awaitable(operating.remove_port)
+    start_day = _awaitable(operating.start_day)
+    open_trading = _awaitable(operating.open_trading)
+    close_trading = _awaitable(operating.close_trading)
+    status = _awaitable(operating.exchange_status)
+    take_snapshots = _awaitable(operating.take_snapshots)
+
+    def __init__(self, client: AsyncClient) -> None:
+        self._perform = client._perform

@@ -1,0 +1,40 @@
+"""The files through which a client on the same machine finds the exchange in a folder."""
+
+import json
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from beryl.model.errors import InputError, UnavailableError, unknown
+from beryl.textfile import read_text
+
+ENDPOINTS_FILE = "endpoints.json"
+TOKENS_FOLDER = "tokens"
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    addresses: list[str]
+    # The gateway's own certificate, if it uses TLS.
+    certificate: str = ""
+
+
+def token_path(folder: Path, port: str) -> Path:
+    return folder / TOKENS_FOLDER / f"{port}.token"
+
+
+def read_token(folder: str | PathLike[str], port: str) -> str:
+    tokens = Path(folder, TOKENS_FOLDER)
+    if not tokens.is_dir():
+        raise InputError(f"{folder} is not an exchange folder with tokens; beryl init makes one")
+    names = sorted(path.stem for path in tokens.glob("*.token"))
+    if port not in names:
+        raise unknown("port", port, names)
+    return read_text(token_path(Path(folder), port), 1).strip()
+
+
+def read_endpoints(folder: str | PathLike[str]) -> Endpoints:
+    try:
+        return Endpoints(**json.loads(Path(folder, ENDPOINTS_FILE).read_text(encoding="utf-8")))
+    except FileNotFoundError:
+        raise UnavailableError(f"no exchange is running in {folder}; beryl up starts it") from None

@@ -1,0 +1,165 @@
+"""The client's end of a trading session: it batches, reconnects, resends and resumes."""
+
+import asyncio
+import contextlib
+import secrets
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
+
+import grpc
+
+from beryl.client.connection import Attempts, Connection
+from beryl.model import messages as m
+from beryl.model.errors import BerylError, UnavailableError
+from beryl.model.limits import MAX_MESSAGE_BYTES
+from beryl.vocabulary.action import Action
+from beryl.vocabulary.answers import Answers
+from beryl.vocabulary.inbox import Inbox
+from beryl.vocabulary.naming import Naming
+from beryl.wire import decode, encode
+
+R = TypeVar("R")
+
+# `drain` waits above the first of these, and a request beyond the second is refused.
+COMFORTABLE_BACKLOG = 4096
+MAX_BACKLOG = 1_000_000
+_REQUESTS_PER_MESSAGE = 256
+
+
+class Session:
+    def __init__(self, connection: Connection, cursors: Mapping[str, int]) -> None:
+        name = secrets.token_urlsafe(9)
+        self.inbox = Inbox()
+        self.inbox.cursors.update(cursors)
+        self._connection = connection
+        self._loop = asyncio.get_running_loop()
+        self._answers = Answers(name)
+        self._naming = Naming(f"o{secrets.token_hex(5)}-")
+        # What has been received, which is ahead of what the program has taken from the inbox.
+        self._cursors = dict(cursors)
+        self._unsent: deque[m.Request] = deque()
+        self._syncs_asked = self._syncs_sent = self._syncs_done = 0
+        self._welcomed = False
+        self._error: BerylError | None = None
+        self._to_send = asyncio.Event()
+        self._progress = asyncio.Event()
+        self._task = self._loop.create_task(self._stay_connected())
+
+    async def opened(self) -> None:
+        await self.until(lambda: self._welcomed)
+
+    async def close(self) -> None:
+        self._fail(UnavailableError("the client is closed"))
+        self._task.cancel()
+        await asyncio.wait([self._task])
+
+    def submit(self, action: Action[R]) -> "asyncio.Future[R]":
+        if self._error is not None:
+            raise self._error
+        if len(self._answers) >= MAX_BACKLOG:
+            raise BerylError(f"{MAX_BACKLOG} requests are unanswered; await drain() between sends")
+        requests = cast(list[m.Request], action.messages)
+        future: asyncio.Future[R] = self._loop.create_future()
+        if not requests:
+            future.set_result(action.finish([]))
+        self._answers.expect(requests, (future, action.finish))
+        for request in requests:
+            self._naming.complete(request)
+        self._unsent.extend(requests)
+        self._to_send.set()
+        return future
+
+    async def drain(self) -> None:
+        await self.until(lambda: len(self._answers) < COMFORTABLE_BACKLOG)
+
+    async def sync(self) -> None:
+        self._syncs_asked = mine = self._syncs_asked + 1
+        self._to_send.set()
+        await self.until(lambda: self._syncs_done >= mine)
+
+    async def until(self, holds: Callable[[], object]) -> None:
+        """Tests the condition whenever something arrives. Raises if the session has ended."""
+        while not holds():
+            if self._error is not None:
+                raise self._error
+            self._progress.clear()
+            await self._progress.wait()
+
+    async def _stay_connected(self) -> None:
+        attempts = Attempts(self._connection)
+        try:
+            while True:
+                try:
+                    await self._converse(attempts)
+                except grpc.aio.AioRpcError as error:
+                    await attempts.failed(error)
+                else:
+                    await attempts.failed(None)
+        except BerylError as error:
+            self._fail(error)
+        except Exception as error:
+            self._fail(BerylError(f"the session has failed: {error!r}"))
+            raise
+
+    async def _converse(self, attempts: Attempts) -> None:
+        call = self._connection.stream(attempts, m.SessionRequest)
+        writer = self._loop.create_task(self._write(call))
+        try:
+            while isinstance(data := await call.read(), bytes):
+                attempts.succeeded()
+                self._receive(decode(m.SessionResponse, data))
+        finally:
+            call.cancel()
+            writer.cancel()
+
+    async def _write(self, call: Any) -> None:
+        # The reader reports the failure of the call.
+        with contextlib.suppress(grpc.aio.AioRpcError, asyncio.InvalidStateError):
+            cursors = [m.Cursor(*item) for item in self._cursors.items()]
+            await call.write(encode(m.SessionRequest(m.Logon(self._answers.session, cursors))))
+            self._unsent = deque(self._answers.unanswered())
+            self._syncs_sent = self._syncs_done
+            while True:
+                self._to_send.clear()
+                while self._unsent or self._syncs_sent < self._syncs_asked:
+                    await call.write(self._next_message())
+                await self._to_send.wait()
+
+    def _next_message(self) -> bytes:
+        unsent = self._unsent
+        requests = [unsent.popleft() for _ in range(min(len(unsent), _REQUESTS_PER_MESSAGE))]
+        message = m.SessionRequest(requests=requests)
+        if not unsent and self._syncs_sent < self._syncs_asked:
+            message.sync = self._syncs_sent = self._syncs_asked
+        while len(data := encode(message)) > MAX_MESSAGE_BYTES:
+            unsent.appendleft(requests.pop())
+            message.sync, self._syncs_sent = 0, self._syncs_done
+        return data
+
+    def _receive(self, response: m.SessionResponse) -> None:
+        if response.welcome is not None:
+            self._welcomed = True
+            for cursor in response.welcome.cursors:
+                self._cursors.setdefault(cursor.source, cursor.sequence)
+                self.inbox.cursors.setdefault(cursor.source, cursor.sequence)
+        for batch in response.batches:
+            if batch.source:
+                self._cursors[batch.source] = batch.through
+            self._naming.learn(batch.reports)
+            self.inbox.put(batch)
+        for pending in self._answers.take(response.batches):
+            future, finish = pending.waiter
+            if not future.done():
+                future.set_result(finish(pending.reports))
+        self._syncs_done = max(self._syncs_done, response.sync)
+        self._progress.set()
+
+    def _fail(self, error: BerylError) -> None:
+        self._error = self._error or error
+        for pending in self._answers.waiting():
+            future = pending.waiter[0]
+            if not future.done():
+                future.set_exception(type(error)(f"{error}; the request may have taken effect"))
+                future.exception()  # This spares a caller that ignores answers a warning for each.
+        self._progress.set()

@@ -1,0 +1,54 @@
+"""Writes a new exchange folder: its config, its chain, and a token for each port."""
+
+import json
+import os
+from pathlib import Path
+
+from beryl.client.folder import TOKENS_FOLDER, token_path
+from beryl.config.reading import CONFIG_FILE
+from beryl.listings.chain import Chain
+from beryl.listings.writing import write_chain
+from beryl.model.errors import InputError
+from beryl.vocabulary.changes import hash_token, new_token
+
+CHAIN_FILE = "listings.csv"
+MEMBERS = {"ALPHA": "eem", "BRAVO": "eem", "MAKER": "lmm"}
+PORTS = {
+    "alpha": ("ALPHA", ["trading", "market-data"]),
+    "bravo": ("BRAVO", ["trading", "market-data"]),
+    "maker": ("MAKER", ["trading", "quoting", "market-data"]),
+    "viewer": ("", ["market-data"]),
+    "operator": ("", ["operator"]),
+}
+
+
+def create_exchange(folder: Path, chain: Chain, shards: int, port: int) -> None:
+    for name in (CONFIG_FILE, CHAIN_FILE, TOKENS_FOLDER):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists already; choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / TOKENS_FOLDER).mkdir(mode=0o700)
+    write_chain(chain, folder / CHAIN_FILE)
+    lines = [
+        "version = 1",
+        f"trading_date = {chain.trading_date}  # The first day. The operator starts later ones.",
+        f'chains = ["{CHAIN_FILE}"]',
+        f"\n[cluster]\nshards = {shards}\ngateways = 1",
+        f'\n[gateway]\nhost = "127.0.0.1"\nport = {port}',
+    ]
+    for listed in chain.classes.values():
+        lines.append(f'\n[[classes]]\nunderlying = "{listed.underlying}"\nticks = "{listed.ticks}"')
+    for mpid, role in MEMBERS.items():
+        lines.append(f'\n[[members]]\nmpid = "{mpid}"\nrole = "{role}"')
+    for name, (mpid, roles) in PORTS.items():
+        token = new_token()
+        save_token(folder, name, token)
+        lines += [f'\n[[ports]]\nname = "{name}"', *([f'mpid = "{mpid}"'] if mpid else [])]
+        lines += [f"roles = {json.dumps(roles)}", f'token_hash = "{hash_token(token)}"']
+    (folder / CONFIG_FILE).write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def save_token(folder: Path, port: str, token: str) -> None:
+    flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+    with os.fdopen(os.open(token_path(folder, port), flags, 0o600), "w") as file:
+        file.write(token + "\n")

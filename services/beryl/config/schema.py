@@ -1,0 +1,75 @@
+"""What the config file may say. docs/operating.md describes each key."""
+
+import datetime
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from beryl.model.limits import MAX_SHARDS
+
+DEFAULT_PORT = 7700
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class ClusterSection(Section):
+    shards: int = Field(2, ge=1, le=MAX_SHARDS)
+    gateways: int = Field(1, ge=1, le=64)
+    data: str = "data"
+    segment_mib: int = Field(64, ge=1, le=1024)
+    ray_address: str = ""
+
+
+class TlsSection(Section):
+    certificate: str
+    key: str
+    client_ca: str = ""
+
+
+class GatewaySection(Section):
+    host: str = "127.0.0.1"
+    port: int = Field(DEFAULT_PORT, ge=0, le=65535)
+    allow: list[str] = []
+    backlog_mib: int = Field(32, ge=1, le=1024)
+    tls: TlsSection | None = None
+
+
+class ClassEntry(Section):
+    underlying: str
+    ticks: str | None = None
+    allocation: str = "pro-rata"
+    overlays: list[str] = []
+    plmm: str = ""
+    min_quote: int | None = None
+    style: str | None = None
+    shard: int | None = None
+    symbols: list[str] = []
+
+
+class MemberEntry(Section):
+    mpid: str
+    firm: str = ""
+    role: str = "eem"
+    appointments: list[str] | None = None
+
+
+class PortEntry(Section):
+    name: str
+    mpid: str = ""
+    roles: list[str]
+    token_hash: str
+    allow: list[str] = []
+
+
+class Config(Section):
+    version: int = Field(1, ge=1, le=1)
+    trading_date: datetime.date | None = None
+    chains: list[str] = []
+    open_at_start: bool = True
+    cluster: ClusterSection = ClusterSection()
+    gateway: GatewaySection = GatewaySection()
+    settings: dict[str, str | int | float] = {}
+    classes: list[ClassEntry] = []
+    members: list[MemberEntry] = []
+    ports: list[PortEntry] = []

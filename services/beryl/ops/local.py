@@ -1,0 +1,87 @@
+"""Sets up a cluster from a config: a folder's own, or one that a tool makes for itself."""
+
+import contextlib
+import dataclasses
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from beryl.client.folder import ENDPOINTS_FILE, Endpoints
+from beryl.cluster.spec import ClusterSpec
+from beryl.config.schema import Config, MemberEntry, PortEntry
+from beryl.gateway.options import GatewayOptions, ServerTls
+from beryl.vocabulary.changes import hash_token, new_token
+
+
+def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec:
+    """Paths in a config are relative to its folder."""
+    folder = folder.resolve()
+    gateway, tls = config.gateway, None
+    if files := gateway.tls:
+        authority = folder / files.client_ca if files.client_ca else None
+        tls = ServerTls(folder / files.certificate, folder / files.key, authority)
+    gateways = tuple(
+        GatewayOptions(
+            gateway.host,
+            gateway.port and gateway.port + index,
+            tls,
+            insecure,
+            tuple(gateway.allow),
+            gateway.backlog_mib << 20,
+        )
+        for index in range(config.cluster.gateways)
+    )
+    cluster = config.cluster
+    data, logs = folder / cluster.data, folder / "logs"
+    return ClusterSpec(data, logs, cluster.shards, gateways, cluster.segment_mib << 20)
+
+
+@contextlib.contextmanager
+def announced(folder: Path, spec: ClusterSpec) -> Iterator[None]:
+    """Tells clients on this machine where the folder's exchange listens."""
+    tls = spec.gateways[0].tls
+    addresses = [options.address for options in spec.gateways]
+    endpoints = Endpoints(addresses, str(tls.certificate) if tls else "")
+    path = folder / ENDPOINTS_FILE
+    draft = path.with_suffix(".tmp")
+    draft.write_text(json.dumps(dataclasses.asdict(endpoints)) + "\n", encoding="utf-8")
+    draft.replace(path)
+    try:
+        yield
+    finally:
+        path.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def scratch_folder(given: Path | None = None) -> Iterator[Path]:
+    """The folder that the user named, or one that is removed afterwards."""
+    if given is not None:
+        yield given
+        return
+    with tempfile.TemporaryDirectory(prefix="beryl-data-") as folder:
+        yield Path(folder)
+
+
+class Guests:
+    """Members and ports that a tool adds for itself. Their tokens never leave the process."""
+
+    def __init__(self) -> None:
+        self.tokens: dict[str, str] = {}
+        self._members: list[MemberEntry] = []
+        self._ports: list[PortEntry] = []
+
+    def add_member(self, mpid: str, role: str = "eem") -> None:
+        """With a port of the same name."""
+        self._members.append(MemberEntry(mpid=mpid, role=role))
+        self.add_port(mpid, ["trading", "quoting", "market-data"], mpid)
+
+    def add_port(self, name: str, roles: list[str], mpid: str = "") -> None:
+        self.tokens[name] = token = new_token()
+        self._ports.append(
+            PortEntry(name=name, mpid=mpid, roles=roles, token_hash=hash_token(token))
+        )
+
+    def added_to(self, config: Config) -> Config:
+        members, ports = [*config.members, *self._members], [*config.ports, *self._ports]
+        return config.model_copy(update={"members": members, "ports": ports})

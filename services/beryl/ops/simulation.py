@@ -1,0 +1,97 @@
+"""Runs the simulated participants against a cluster, each through a client of its own."""
+
+import asyncio
+import contextlib
+import time
+from collections import deque
+from collections.abc import AsyncIterator, Callable
+
+from beryl.client import AsyncClient
+from beryl.listings.chain import Chain
+from beryl.ops.latency import Latencies
+from beryl.ops.local import Guests
+from beryl.sandbox.participants import SimulatedMarket
+from beryl.vocabulary.results import QuoteSide
+
+MAKERS = {"SIM-LEAD": "lmm", "SIM-MM1": "rmm", "SIM-MM2": "rmm"}
+TAKERS = ("SIM-BD1", "SIM-BD2")
+
+_REQUOTE_SECONDS = 0.02
+_SERIES_PER_REQUOTE = 50
+_OPENING_SIDES_AT_ONCE = 2000
+_ORDER_SECONDS = 0.004
+_ORDERS_LEFT_RESTING = 200
+
+
+def add_participants(guests: Guests) -> None:
+    for mpid, role in (MAKERS | dict.fromkeys(TAKERS, "eem")).items():
+        guests.add_member(mpid, role)
+
+
+class Simulation:
+    def __init__(self, chain: Chain) -> None:
+        self.market = SimulatedMarket(chain)
+        self.orders = 0
+        self.quotes = 0
+        self.rejected = 0
+        self.latencies = Latencies()
+        self._running = True
+
+    @contextlib.asynccontextmanager
+    async def running(self, connect: Callable[[str], AsyncClient]) -> AsyncIterator[None]:
+        """Quotes the whole chain, trades while the block runs, and leaves nothing unanswered."""
+        async with contextlib.AsyncExitStack() as stack:
+            clients = {
+                mpid: await stack.enter_async_context(connect(mpid)) for mpid in (*MAKERS, *TAKERS)
+            }
+            for mpid, role in MAKERS.items():
+                sides = self.market.opening_quotes(lead=role == "lmm")
+                for start in range(0, len(sides), _OPENING_SIDES_AT_ONCE):
+                    await self._quote(clients[mpid], sides[start : start + _OPENING_SIDES_AT_ONCE])
+            work = [self._make(clients[mpid], role == "lmm") for mpid, role in MAKERS.items()]
+            work += [self._take(clients[mpid]) for mpid in TAKERS]
+            tasks = [asyncio.create_task(each) for each in work]
+            try:
+                yield
+                self._running = False
+                await asyncio.gather(*tasks)
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+    async def _make(self, client: AsyncClient, lead: bool) -> None:
+        while self._running:
+            if lead:
+                self.market.move()
+            await self._quote(client, self.market.requotes(_SERIES_PER_REQUOTE, lead))
+            await asyncio.sleep(_REQUOTE_SECONDS)
+
+    async def _quote(self, client: AsyncClient, sides: list[QuoteSide]) -> None:
+        result = await client.quotes(sides)
+        rejected = 0 if result.accepted else len(result.rejected)
+        self.quotes += len(sides) - rejected
+        self.rejected += rejected
+        client.take_reports()
+
+    async def _take(self, client: AsyncClient) -> None:
+        resting: deque[tuple[str, str]] = deque()
+        while self._running:
+            idea = self.market.order()
+            sent = time.perf_counter()
+            result = await client.order(
+                idea.symbol,
+                idea.side,
+                idea.size,
+                idea.price,
+                time_in_force=idea.time_in_force,
+                origin=idea.origin,
+            )
+            self.latencies.record(time.perf_counter() - sent)
+            self.orders += result.accepted
+            self.rejected += not result.accepted
+            if result.leaves:
+                resting.append((result.id, idea.symbol))
+            if len(resting) > _ORDERS_LEFT_RESTING:
+                await client.cancel(*resting.popleft())
+            client.take_reports()
+            await asyncio.sleep(_ORDER_SECONDS)
