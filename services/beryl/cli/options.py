@@ -32,7 +32,7 @@ MoreChainFiles = Annotated[list[Path] | None, typer.Argument(hidden=True, metava
 
 
 def supplied_by(provider: Callable[..., Any], **defaults: object) -> Callable[[Command], Command]:
-    """Replaces a command's first parameter with the provider's options, and passes what it makes."""
+    """Gives a command the provider's options, and what it makes as the first argument."""
     own = inspect.signature(provider).parameters
     extra = [
         each.replace(kind=each.KEYWORD_ONLY, default=defaults.get(name, each.default))

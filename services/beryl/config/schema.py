@@ -14,10 +14,10 @@ class Section(BaseModel):
 
 
 class ClusterSection(Section):
-    shards: int = Field(2, ge=1, le=MAX_SHARDS)
-    gateways: int = Field(1, ge=1, le=64)
+    shards: int = Field(default=2, ge=1, le=MAX_SHARDS)
+    gateways: int = Field(default=1, ge=1, le=64)
     data: str = "data"
-    segment_mib: int = Field(64, ge=1, le=1024)
+    segment_mib: int = Field(default=64, ge=1, le=1024)
     ray_address: str = ""
 
 
@@ -29,9 +29,9 @@ class TlsSection(Section):
 
 class GatewaySection(Section):
     host: str = "127.0.0.1"
-    port: int = Field(DEFAULT_PORT, ge=0, le=65535)
+    port: int = Field(default=DEFAULT_PORT, ge=0, le=65535)
     allow: list[str] = []
-    backlog_mib: int = Field(32, ge=1, le=1024)
+    backlog_mib: int = Field(default=32, ge=1, le=1024)
     tls: TlsSection | None = None
 
 
@@ -63,7 +63,7 @@ class PortEntry(Section):
 
 
 class Config(Section):
-    version: int = Field(1, ge=1, le=1)
+    version: int = Field(default=1, ge=1, le=1)
     trading_date: datetime.date | None = None
     chains: list[str] = []
     open_at_start: bool = True

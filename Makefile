@@ -1,0 +1,55 @@
+PYTHON ?= python3
+BIN := .venv/bin
+GENERATED := -path 'services/beryl/v1/*' -o -name enums.py -o -name messages.py -o -name codec.py
+SOURCES = find pyproject.toml setup.py codegen/*.py protos -type f; \
+	find services -name '*.py' -not \( $(GENERATED) \)
+
+.PHONY: install demo test lint format lock clean always
+
+install: .venv/beryl.stamp
+
+demo: install
+	$(BIN)/beryl demo $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	PYTHONPATH=services $(BIN)/lint-imports --no-cache
+	$(BIN)/buf lint
+
+format: .venv/tools.stamp
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+lock:
+	rm -rf build/lock
+	$(PYTHON) -m venv build/lock
+	BERYL_INTERPRETED=1 build/lock/bin/pip install --quiet '.[bench,dev]'
+	sed -n 1p requirements.lock > build/lock/new
+	build/lock/bin/pip freeze --all --exclude pip --exclude beryl-exchange >> build/lock/new
+	mv build/lock/new requirements.lock
+
+clean:
+	rm -rf .venv build dist services/*.egg-info
+
+.venv/tools.stamp: requirements.lock
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Beryl needs Python 3.11 or later; set PYTHON")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.lock
+	touch $@
+
+# It changes when a source file is added, edited or removed, and at no other time.
+.venv/sources.sum: .venv/tools.stamp always
+	@{ $(SOURCES); } | sort | xargs cksum > $@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+.venv/beryl.stamp: .venv/tools.stamp .venv/sources.sum
+	@echo "Building Beryl. Compiling the core takes a minute or two."
+	@find build/lib* -name '*.py' -delete 2>/dev/null || true
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-build-isolation --no-deps \
+		--force-reinstall .
+	touch $@
