@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
-from mypy_extensions import i64
-
+from beryl.engine.finished import FinishedOrders
 from beryl.model.enums import ROLE_EEM
-from beryl.model.limits import FINISHED_ORDERS_KEPT, SESSIONS_KEPT
-from beryl.model.messages import Member, SessionMarks
+from beryl.model.limits import SESSIONS_KEPT
+from beryl.model.messages import Member, OrderState, SessionMarks
 
 if TYPE_CHECKING:
     from beryl.engine.interest import Interest
@@ -20,13 +19,11 @@ class Account:
         self.mpid = member.mpid
         self.member = member
         self.is_maker = member.role != ROLE_EEM
-        # Open orders and the latest finished ones, by the member's id.
+        # Open orders, by the member's id.
         self.orders: dict[str, Interest] = {}
+        self.finished = FinishedOrders()
         # Least recently active first.
         self.sessions: dict[str, SessionMarks] = {}
-        # A ring once it is full, with the oldest at `_oldest`.
-        self._finished: list[Interest] = []
-        self._oldest: i64 = 0
 
     def configure(self, member: Member) -> None:
         self.member = member
@@ -36,31 +33,14 @@ class Account:
         appointments = self.member.appointments
         return self.is_maker and ("*" in appointments or underlying in appointments)
 
-    def retire(self, order: Interest) -> None:
-        """Keeps a finished order's id in use, and frees the oldest id if too many are."""
-        if len(self._finished) < FINISHED_ORDERS_KEPT:
-            self._finished.append(order)
-            return
-        del self.orders[self._finished[self._oldest].id]
-        self._finished[self._oldest] = order
-        self._oldest = (self._oldest + 1) % FINISHED_ORDERS_KEPT
-
-    def finished(self) -> list[Interest]:
-        """Oldest first."""
-        return self._finished[self._oldest :] + self._finished[: self._oldest]
-
-    def forget_finished(self) -> None:
-        for order in self._finished:
-            del self.orders[order.id]
-        self._finished = []
-        self._oldest = 0
-
-    def open_order_count(self) -> i64:
-        return len(self.orders) - len(self._finished)
+    def find(self, id: str) -> OrderState | None:
+        """An open order, or one that is finished and not yet forgotten."""
+        order = self.orders.get(id)
+        return self.finished.find(id) if order is None else order.state()
 
     def open_orders(self) -> list[Interest]:
         """Oldest first."""
-        orders = [order for order in self.orders.values() if order.level is not None]
+        orders = list(self.orders.values())
         orders.sort(key=lambda order: order.arrival)
         return orders
 

@@ -76,7 +76,7 @@ def check_equote(account: Account, book: Book, equote: EQuote) -> Refusal | None
 def check_id(account: Account, id: str) -> Refusal | None:
     if not is_valid_id(id):
         return Refusal(REASON_BAD_ID, f"an id is {ID_RULE}")
-    if id in account.orders:
+    if account.find(id) is not None:
         return Refusal(REASON_DUPLICATE_ID, "this id has been used already")
     return None
 

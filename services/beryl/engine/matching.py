@@ -46,9 +46,9 @@ def enter(market: Market, incoming: Interest) -> None:
 
 
 def _trade(market: Market, incoming: Interest, contra: BookSide) -> None:
+    best_on_arrival = contra.best_rank
     if incoming.owner.is_maker:
         _prevent_self_trade(market.out, incoming, contra)
-    at_nbbo = True
     while incoming.leaves > 0 and contra.is_reached_by(incoming.price):
         level = contra.levels[-1]
         if incoming.time_in_force == TIME_IN_FORCE_FOK and level.size < incoming.leaves:
@@ -56,10 +56,10 @@ def _trade(market: Market, incoming: Interest, contra: BookSide) -> None:
         if contra.book.listed.price_time:
             shares = price_time(level, incoming.leaves)
         else:
+            at_nbbo = level.rank == best_on_arrival
             shares = pro_rata(level, incoming, at_nbbo, market.priority_width)
         for share in shares:
             _execute(market, incoming, share, level.price)
-        at_nbbo = False
 
 
 def _prevent_self_trade(out: Outbox, incoming: Interest, contra: BookSide) -> None:

@@ -16,11 +16,10 @@ from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.matching import enter
 from beryl.engine.order_monitor import check_market_order, market_order_limit
-from beryl.engine.removal import cancel_order, finish
+from beryl.engine.removal import cancel_order
 from beryl.model.enums import (
     INTEREST_KIND_EQUOTE,
     INTEREST_KIND_ORDER,
-    ORDER_STATUS_OPEN,
     ORDER_STATUS_REPLACED,
     ORDER_STATUS_WORDS,
     ORDER_TYPE_MARKET,
@@ -130,29 +129,21 @@ def _open_order(
 ) -> Interest | None:
     """The member's own open order of that id; if there is none, the request is rejected."""
     order = account.orders.get(id)
-    if order is None or order.side.book.symbol != symbol:
-        text = "there is no order of this id in the series"
-    elif order.status != ORDER_STATUS_OPEN:
-        text = f"the order is {ORDER_STATUS_WORDS[order.status]}"
-    else:
+    if order is not None and order.side.book.symbol == symbol:
         return order
+    finished = account.finished.find(id)
+    text = "there is no order of this id in the series"
+    if finished is not None and finished.symbol == symbol:
+        text = f"the order is {ORDER_STATUS_WORDS[finished.status]}"
     reject(market, account, request, Refusal(REASON_UNKNOWN_ORDER, text))
     return None
 
 
 def _rename(order: Interest, new_id: str) -> None:
     """Moves the order to its new id, and leaves a finished copy under the old one."""
-    old = Interest(
-        order.kind,
-        order.owner,
-        order.side,
-        order.id,
-        order.order_id,
-        order.time_in_force,
-        order.origin,
-    )
-    old.limit, old.size, old.filled = order.limit, order.size, order.filled
-    order.owner.orders[old.id] = old
-    finish(old, ORDER_STATUS_REPLACED)
+    old = order.state()
+    old.status, old.leaves, old.book_price, old.display_price = ORDER_STATUS_REPLACED, 0, 0, 0
+    order.owner.finished.add(old)
+    del order.owner.orders[order.id]
     order.id = new_id
     order.owner.orders[new_id] = order

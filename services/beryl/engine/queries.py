@@ -24,16 +24,15 @@ _DEFAULT_DEPTH: Final = 10
 def list_orders(market: Market, mpid: str, query: OrdersQuery) -> OrderList:
     """One member's own interest, and no other's."""
     account = market.accounts.get(mpid)
-    found: list[Interest] = []
-    if account is not None and query.id:
-        found = [account.orders[query.id]] if query.id in account.orders else []
-    elif account is not None:
-        found = account.open_orders() + (
-            _quotes(market, mpid, query.symbol) if query.quotes else []
-        )
-    return OrderList(
-        [each.state() for each in found if query.symbol in ("", each.side.book.symbol)]
-    )
+    if account is None:
+        return OrderList()
+    if query.id:
+        one = account.find(query.id)
+        found = [] if one is None else [one]
+    else:
+        quotes = _quotes(market, mpid, query.symbol) if query.quotes else []
+        found = [each.state() for each in account.open_orders() + quotes]
+    return OrderList([each for each in found if query.symbol in ("", each.symbol)])
 
 
 def view_book(market: Market, query: BookQuery) -> BookView:
@@ -79,7 +78,7 @@ def session_marks(market: Market, mpid: str, session: str) -> SessionMarks | Non
 
 def add_counts(market: Market, status: SourceStatus) -> None:
     status.trades = market.trades
-    status.open_orders = sum([account.open_order_count() for account in market.accounts.values()])
+    status.open_orders = sum([len(account.orders) for account in market.accounts.values()])
 
 
 def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:

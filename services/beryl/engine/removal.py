@@ -25,7 +25,8 @@ def finish(interest: Interest, status: i64) -> None:
     """A quote side is not finished with: it waits off the book for the next requote."""
     if interest.kind != INTEREST_KIND_QUOTE:
         interest.status = status
-        interest.owner.retire(interest)
+        del interest.owner.orders[interest.id]
+        interest.owner.finished.add(interest.state())
 
 
 def cancel(out: Outbox, interest: Interest, reason: i64) -> None:

@@ -42,26 +42,25 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.orders, market.trades, market.arrivals = saved.orders, saved.trades, saved.arrivals
     for setting in saved.settings:
         market.set_setting(setting.name, setting.value)
-    accounts = [_load_account(market, each) for each in saved.accounts]
+    for account in saved.accounts:
+        _load_account(market, account)
     for saved_class in saved.classes:
         _load_class(market, saved_class)
-    for account, saved_account in zip(accounts, saved.accounts, strict=True):
-        for state in saved_account.finished:
-            account.retire(_load_interest(account, market.books[state.symbol], state))
     market.out.touched.clear()
 
 
 def _save_account(account: Account) -> AccountSnapshot:
-    finished = [order.state() for order in account.finished()]
+    finished = account.finished.oldest_first()
     return AccountSnapshot(account.member, list(account.sessions.values()), finished)
 
 
-def _load_account(market: Market, saved: AccountSnapshot) -> Account:
+def _load_account(market: Market, saved: AccountSnapshot) -> None:
     assert saved.member is not None
     account = Account(saved.member)
     account.sessions = {marks.session: marks for marks in saved.sessions}
+    for state in saved.finished:
+        account.finished.add(state)
     market.accounts[account.mpid] = account
-    return account
 
 
 def _save_class(listed: ListedClass) -> ClassSnapshot:

@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.book import Book
+from beryl.engine.finished import FinishedOrders
 from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
@@ -22,7 +23,7 @@ def start_day(market: Market, date: i64) -> None:
     market.trading_date = date
     market.closed = False
     for account in market.accounts.values():
-        account.forget_finished()
+        account.finished = FinishedOrders()
     for listed in market.classes.values():
         listed.state = TRADING_STATE_PRE_OPEN
         for book in listed.books:

@@ -24,9 +24,8 @@ from beryl.vocabulary.inbox import Inbox
 from beryl.vocabulary.naming import Naming
 from beryl.vocabulary.records import Report, Sale, Top
 from beryl.vocabulary.results import Sourced
-from beryl.vocabulary.terms import Date, Duration
+from beryl.vocabulary.terms import Date, Duration, short, whole
 from beryl.vocabulary.views import updates_of
-from beryl.wire import decode, encode
 
 R = TypeVar("R")
 
@@ -37,7 +36,7 @@ class Exchange(Operator):
     """Its clock starts at 09:30 New York time on `date`, and moves only by `advance`."""
 
     def __init__(self, date: Date | None = None, *, shards: int = 1) -> None:
-        if not 0 < shards <= MAX_SHARDS:
+        if not 0 < whole(shards, "shards") <= MAX_SHARDS:
             raise InputError(f"shards must be from 1 to {MAX_SHARDS}, not {shards}")
         day = trading_day_from(today()) if date is None else to_date(date_number(date))
         self._attach(Machinery(shards, opening_stamp(day)))
@@ -61,7 +60,7 @@ class Exchange(Operator):
     def restore(cls, snapshot: bytes) -> Self:
         """The exchange as it was when `snapshot` was called."""
         exchange = cls.__new__(cls)
-        exchange._attach(Machinery.restore(decode(m.EmbeddedSnapshot, snapshot)))
+        exchange._attach(Machinery.restore(snapshot))
         return exchange
 
     @property
@@ -70,11 +69,11 @@ class Exchange(Operator):
 
     def advance(self, duration: Duration) -> None:
         """Moves the clock on by a timedelta, or by text such as "100ms"."""
-        self._machinery.amend(m.SetClock(self._machinery.clock + parse_duration(duration)))
+        self._machinery.advance(parse_duration(duration))
 
     def member(self, mpid: str) -> Trader:
         """The desk of a member that has been added. It keeps reports from its first use on."""
-        if mpid not in self._desks:
+        if short(mpid, "MPID") not in self._desks:
             known_member(self._machinery.directory, mpid)
             self._desks[mpid] = _Desk(self._machinery, mpid)
         return self._desks[mpid]
@@ -83,7 +82,7 @@ class Exchange(Operator):
         """A snapshot, then every update. The iterator stops when it has no more for now, and can
         be read again after further trading."""
         machinery = self._machinery
-        feed = _Feed({underlying.upper() for underlying in underlyings})
+        feed = _Feed({short(each, "underlying").upper() for each in underlyings})
         for underlying in sorted(feed.underlyings) or machinery.directory.classes:
             shard = machinery.shards[listed_class(machinery.directory, underlying).shard or 0]
             feed.updates.extend(updates_of(market_snapshot(shard.market, underlying)))
@@ -91,7 +90,7 @@ class Exchange(Operator):
         return feed
 
     def snapshot(self) -> bytes:
-        return encode(self._machinery.snapshot())
+        return self._machinery.snapshot()
 
     def _attach(self, machinery: Machinery) -> None:
         self._machinery = machinery

@@ -1,5 +1,6 @@
 """The machines of a whole exchange, wired together by plain calls in place of links."""
 
+import zlib
 from collections.abc import Callable
 
 from beryl.directory import queries as directory_queries
@@ -11,15 +12,21 @@ from beryl.engine.shard import Shard
 from beryl.journal.frames import FORMAT_VERSION
 from beryl.journal.machines import Machine, hash_of
 from beryl.model import messages as m
+from beryl.model.dates import SECOND
 from beryl.model.errors import InputError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, shard_name
+from beryl.wire import decode, encode
 
 _AUTHOR = "embedded"
+_CHECKSUM_BYTES = 4
+# The end of 2199. A stamp must fit in 64 bits, which run out in 2262.
+_LAST_STAMP = 7_258_118_400 * SECOND
 
 
 class Machinery:
     def __init__(self, shards: int, clock: int) -> None:
+        _check_clock(clock)
         self.clock = clock
         self.directory = Directory()
         self.shards = [Shard(index) for index in range(shards)]
@@ -27,7 +34,13 @@ class Machinery:
         self.on_updates: Callable[[list[m.MarketUpdate]], None] = lambda updates: None
 
     @classmethod
-    def restore(cls, saved: m.EmbeddedSnapshot) -> "Machinery":
+    def restore(cls, snapshot: bytes) -> "Machinery":
+        if not isinstance(snapshot, bytes | bytearray):
+            raise InputError(f"a snapshot is bytes, not {type(snapshot).__name__}")
+        state = bytes(snapshot[:-_CHECKSUM_BYTES])
+        if snapshot[-_CHECKSUM_BYTES:] != _checksum(state):
+            raise InputError("the snapshot is damaged or incomplete")
+        saved = decode(m.EmbeddedSnapshot, state)
         if saved.version != FORMAT_VERSION:
             raise InputError(f"this is not a snapshot of format version {FORMAT_VERSION}")
         machinery = cls(0, saved.clock)
@@ -35,9 +48,12 @@ class Machinery:
         machinery.shards = [Shard(index, shard) for index, shard in enumerate(saved.shards)]
         return machinery
 
-    def snapshot(self) -> m.EmbeddedSnapshot:
+    def snapshot(self) -> bytes:
+        """An EmbeddedSnapshot and its checksum, since a part of one can decode as a whole one."""
         shards = [shard.snapshot() for shard in self.shards]
-        return m.EmbeddedSnapshot(FORMAT_VERSION, self.clock, self.directory.snapshot(), shards)
+        saved = m.EmbeddedSnapshot(FORMAT_VERSION, self.clock, self.directory.snapshot(), shards)
+        state = encode(saved)
+        return state + _checksum(state)
 
     def last_number(self, mpid: str, session: str) -> int:
         marks = (shard_queries.session_marks(each.market, mpid, session) for each in self.shards)
@@ -77,6 +93,10 @@ class Machinery:
         machines = self._machines().items()
         return m.SnapshotList([m.SnapshotTaken(name, 0, hash_of(each)) for name, each in machines])
 
+    def advance(self, nanoseconds: int) -> None:
+        _check_clock(self.clock + nanoseconds)
+        self.amend(m.SetClock(self.clock + nanoseconds))
+
     def amend(self, change: m.Change | None) -> None:
         for planned in plan(self.directory, change, len(self.shards)):
             if isinstance(planned, m.SetClock):
@@ -110,3 +130,12 @@ class Machinery:
                 shard_queries.add_counts(machine.market, status)
             statuses.append(status)
         return statuses
+
+
+def _check_clock(stamp: int) -> None:
+    if not 0 <= stamp < _LAST_STAMP:
+        raise InputError("the clock cannot leave the years 1970 to 2199")
+
+
+def _checksum(state: bytes) -> bytes:
+    return zlib.crc32(state).to_bytes(_CHECKSUM_BYTES, "little")
