@@ -98,7 +98,14 @@ def peek_frame(header: bytes) -> tuple[int, int]:
     return FRAME_HEADER_SIZE + length, sequence
 
 
-def has_frame_after(data: bytes, offset: int) -> bool:
+def is_followed(data: bytes, offset: int, record: int) -> bool:
+    """Whether anything was written after the bad frame of `record`, which starts at `offset`."""
+    if offset + FRAME_HEADER_SIZE <= len(data):
+        magic, _, length, number, _, _ = _FRAME.unpack_from(data, offset)
+        # The length lies between these two, so a torn write that left them left it too.
+        whole = (magic, number) == (_FRAME_MAGIC, record)
+        if whole and data[offset + FRAME_HEADER_SIZE + length :].strip(b"\0"):
+            return True
     offset = data.find(_FRAME_MAGIC, offset + 1)
     while offset >= 0 and parse_frame(data, offset) is None:
         offset = data.find(_FRAME_MAGIC, offset + 1)

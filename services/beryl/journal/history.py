@@ -24,8 +24,10 @@ class History:
     def bookmark(self, path: Path, sequence: int, offset: int) -> None:
         """Notes that the frames from `offset` on hold the events after `sequence`."""
         marks = self._bookmarks.setdefault(path, [])
-        if not marks or offset - marks[-1][1] >= _BOOKMARK_BYTES:
-            marks.append((sequence, offset))
+        # After a restart the writer's marks come first, and readers fill in those before them.
+        at = bisect_right(marks, (sequence, offset))
+        if not at or offset - marks[at - 1][1] >= _BOOKMARK_BYTES:
+            marks.insert(at, (sequence, offset))
 
     def page(self, after: int, head: int) -> tuple[list[m.Event], int]:
         """The next events after a sequence below `head`, and the sequence that they run through."""
@@ -40,12 +42,18 @@ class History:
             while through < head and offset < size and (budget > 0 or not events):
                 self.bookmark(path, through, offset)
                 file.seek(offset)
-                length, through = frames.peek_frame(file.read(frames.FRAME_HEADER_SIZE))
+                header = file.read(frames.FRAME_HEADER_SIZE)
+                if len(header) < frames.FRAME_HEADER_SIZE:
+                    raise damage(path, offset, "a record is cut short")
+                length, through = frames.peek_frame(header)
                 if through > after:
                     file.seek(offset)
                     events += _events_after(after, file.read(length), path, offset)
                     budget -= length
                 offset += length
+        # Frames are passed over unchecked, and a segment may have gone since start-up.
+        if after < head and (not events or len(events) != through - after):
+            raise self._lost(after)
         return events, through
 
     def _segment_with(self, after: int) -> tuple[Path, int]:
@@ -54,7 +62,10 @@ class History:
                 _, start = frames.parse_segment_header(path, file.read(frames.SEGMENT_HEADER_SIZE))
             if start.sequence <= after:
                 return path, start.sequence
-        raise JournalError(f"{self._folder} no longer holds the events after sequence {after}")
+        raise self._lost(after)
+
+    def _lost(self, after: int) -> JournalError:
+        return JournalError(f"{self._folder} no longer holds the events after sequence {after}")
 
 
 def _events_after(after: int, data: bytes, path: Path, offset: int) -> list[m.Event]:

@@ -7,12 +7,10 @@ from typing import Any
 
 from google.protobuf.json_format import MessageToDict
 
-from beryl.journal.folder import SNAPSHOT_SUFFIX, files
 from beryl.journal.frames import JournalError
 from beryl.journal.machines import hash_of
-from beryl.journal.replay import verify
+from beryl.journal.replay import check_bytes, verify
 from beryl.journal.scan import Scan
-from beryl.journal.snapshots import read_snapshot
 from beryl.v1.journal_pb2 import Record
 
 
@@ -42,7 +40,7 @@ def check_journal(folder: Path, replay: bool = True) -> Check:
             replayed = verify(folder)
             scan, state = replayed.scan, hash_of(replayed.machine)
         else:
-            scan, state = _check_bytes(folder), ""
+            scan, state = check_bytes(folder), ""
     except JournalError as error:
         return Check(folder, False, error=str(error))
     return Check(folder, True, scan.end.record, scan.end.sequence, len(scan.torn), state)
@@ -55,12 +53,3 @@ def records_of(folder: Path) -> Iterator[list[dict[str, Any]]]:
         place = {"source": scan.name, "record": entry.after.record}
         steps = Record.FromString(entry.body).steps
         yield [place | MessageToDict(step, preserving_proto_field_name=True) for step in steps]
-
-
-def _check_bytes(folder: Path) -> Scan:
-    for path in files(folder, SNAPSHOT_SUFFIX):
-        read_snapshot(path)
-    scan = Scan(folder)
-    for _ in scan:
-        pass
-    return scan

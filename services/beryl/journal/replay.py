@@ -1,5 +1,6 @@
 """Rebuilds a machine from its folder, and stops if the result differs from the record."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -11,6 +12,7 @@ from beryl.journal.machines import Machine, build_machine, hash_of
 from beryl.journal.scan import Entry, Scan
 from beryl.journal.snapshots import Snapshot, read_snapshot
 from beryl.model import messages as m
+from beryl.model.errors import required
 from beryl.wire import decode, encode
 
 
@@ -32,56 +34,84 @@ def verify(folder: Path) -> Replayed:
     return _replay(scan, snapshots, scan.start.record > 0)
 
 
+def check_bytes(folder: Path) -> Scan:
+    """Checks that the segments and snapshots are whole and belong together, and runs no rule."""
+    snapshots = [read_snapshot(path) for path in _snapshots(folder)]
+    scan = Scan(folder)
+    _first_covering(scan, snapshots)
+    for _ in _walk(scan, snapshots):
+        pass
+    return scan
+
+
 def _snapshots(folder: Path) -> list[Path]:
     return files(folder, SNAPSHOT_SUFFIX)
 
 
 def _replay(scan: Scan, snapshots: list[Snapshot], from_snapshot: bool) -> Replayed:
-    waiting = {each.position.record: each for each in snapshots}
+    base = _first_covering(scan, snapshots) if from_snapshot else None
+    machine = build_machine(scan.name, base.state if base else None)
+    first = base.position.record + 1 if base else 1
+    for item in _walk(scan, snapshots):
+        if isinstance(item, Entry):
+            if item.after.record >= first:
+                _replay_record(machine, item)
+        elif item is not base and hash_of(machine) != hash_of(build_machine(scan.name, item.state)):
+            records = f"records 1 to {item.position.record}"
+            raise JournalError(f"{item.path} differs from the replay of {records}")
+    return Replayed(machine, scan)
+
+
+def _first_covering(scan: Scan, snapshots: list[Snapshot]) -> Snapshot | None:
+    """The oldest snapshot that a replay can start from. A journal from record 1 needs none."""
     base = next((each for each in snapshots if each.position.record >= scan.start.record), None)
-    base = base if from_snapshot else None
     if base is None and scan.start.record > 0:
         fault = f"records 1 to {scan.start.record} are missing, and no snapshot covers them"
         raise damage(scan.segments[0], 0, fault)
-    machine = build_machine(scan.name, base.state if base else None)
-    first = base.position.record + 1 if base else 1
+    return base
 
-    def reached(position: Position) -> None:
-        snapshot = waiting.pop(position.record, None)
-        if snapshot is not None:
-            _check_snapshot(
-                snapshot, position, machine if snapshot is not base else None, scan.name
-            )
 
-    reached(scan.start)
+def _walk(scan: Scan, snapshots: list[Snapshot]) -> Iterator[Entry | Snapshot]:
+    """The records in order, with each snapshot after the last record that it reflects."""
+    waiting = {each.position.record: each for each in snapshots}
+
+    def reached(position: Position) -> Iterator[Snapshot]:
+        if snapshot := waiting.pop(position.record, None):
+            if snapshot.position != position:
+                raise damage(snapshot.path, 0, "it belongs to another journal")
+            yield snapshot
+
+    yield from reached(scan.start)
     for entry in scan:
-        if entry.after.record >= first:
-            _replay_record(machine, entry)
-        reached(entry.after)
+        yield entry
+        yield from reached(entry.after)
     for snapshot in waiting.values():
         if snapshot.position.record > scan.end.record:
             fault = f"it ends at record {scan.end.record}, but {snapshot.path.name} reflects more"
             raise damage(scan.segments[-1], scan.end_offset, fault)
-    return Replayed(machine, scan)
-
-
-def _check_snapshot(snapshot: Snapshot, at: Position, replayed: Machine | None, name: str) -> None:
-    if snapshot.position != at:
-        raise damage(snapshot.path, 0, "it belongs to another journal")
-    if replayed is not None and hash_of(replayed) != hash_of(build_machine(name, snapshot.state)):
-        raise JournalError(f"{snapshot.path} differs from the replay of records 1 to {at.record}")
 
 
 def _replay_record(machine: Machine, entry: Entry) -> None:
-    for step in decode(m.Record, entry.body).steps:
-        assert step.command is not None
-        events = machine.apply(step.stamp, step.command)
+    try:
+        fault = _disagreement(machine, entry.body)
+    except Exception as error:  # Other rules may fail in any way on what these recorded.
+        raise _replay_error(entry, f"fails with {error!r}") from error
+    if fault:
+        raise _replay_error(entry, f"disagrees with the journal, which has {fault}")
+    if isinstance(machine, Shard):
+        machine.take_updates()
+
+
+def _disagreement(machine: Machine, body: bytes) -> str:
+    for step in decode(m.Record, body).steps:
+        events = machine.apply(step.stamp, required(step.command, "command"))
         if encode(m.EventList(events)) != encode(m.EventList(step.events)):
             pairs = zip_longest(step.events, events)
             recorded, replayed = next(pair for pair in pairs if pair[0] != pair[1])
-            raise JournalError(
-                f"{entry.path} at offset {entry.offset}: the replay of record {entry.after.record} "
-                f"disagrees with the journal, which has {recorded} where the rules give {replayed}"
-            )
-    if isinstance(machine, Shard):
-        machine.take_updates()
+            return f"{recorded} where the rules give {replayed}"
+    return ""
+
+
+def _replay_error(entry: Entry, fault: str) -> JournalError:
+    place = f"{entry.path} at offset {entry.offset}"
+    return JournalError(f"{place}: the replay of record {entry.after.record} {fault}")

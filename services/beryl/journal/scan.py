@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beryl.journal import frames
-from beryl.journal.folder import SEGMENT_SUFFIX, files
+from beryl.journal.folder import SEGMENT_SUFFIX, files, numbered
 from beryl.journal.frames import JournalError, Position, damage
 
 
@@ -21,7 +21,7 @@ class Scan:
     """Iterate once. Afterwards `end`, `end_offset` and `torn` describe the end of the journal.
 
     A record is one write followed by one fsync, so a crash can spoil only the last. Bad bytes
-    with no whole frame after them are therefore a torn tail, and any others are damage.
+    with nothing written after them are therefore a torn tail, and any others are damage.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -44,8 +44,10 @@ class Scan:
         if frames.parse_segment_header(path, data) != (self.name, self.end):
             fault = f"it does not follow record {self.end.record}; a segment is missing or foreign"
             raise damage(path, 0, fault)
+        if path != numbered(path.parent, self.end.record + 1, SEGMENT_SUFFIX):
+            raise damage(path, 0, f"it starts at record {self.end.record + 1}, unlike its name")
         offset = frames.SEGMENT_HEADER_SIZE
-        while found := frames.parse_frame(data, offset) or _parse_again(path, data, offset):
+        while found := frames.parse_frame(data, offset) or self._parse_again(path, data, offset):
             after, body = found
             if after != frames.advance(self.end, after.sequence, body):
                 raise damage(path, offset, f"record {self.end.record + 1} breaks the hash chain")
@@ -54,14 +56,14 @@ class Scan:
             offset += frames.FRAME_HEADER_SIZE + len(body)
         self.end_offset = offset
         self.torn = data[offset:].rstrip(b"\0")
-        if self.torn and (path != self.segments[-1] or frames.has_frame_after(data, offset)):
-            raise damage(path, offset, f"record {self.end.record + 1} fails its checksum")
+        record = self.end.record + 1
+        if self.torn and (path != self.segments[-1] or frames.is_followed(data, offset, record)):
+            raise damage(path, offset, f"record {record} fails its checksum")
 
-
-def _parse_again(path: Path, data: bytes, offset: int) -> tuple[Position, bytes] | None:
-    """A running exchange may have written this frame while the file was being read."""
-    if not frames.has_frame_after(data, offset):
-        return None
-    with path.open("rb") as file:
-        file.seek(offset)
-        return frames.parse_frame(file.read(), 0)
+    def _parse_again(self, path: Path, data: bytes, offset: int) -> tuple[Position, bytes] | None:
+        """A running exchange may have written this frame while the file was being read."""
+        if not frames.is_followed(data, offset, self.end.record + 1):
+            return None
+        with path.open("rb") as file:
+            file.seek(offset)
+            return frames.parse_frame(file.read(), 0)

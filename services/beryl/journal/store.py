@@ -70,7 +70,9 @@ class Store:
     def rotate_if_full(self) -> None:
         if self._writer.offset >= self._segment_bytes:
             self._writer.rotate()
-            self.seal()  # The snapshot then refers to the new segment, whose loss would show.
+            # The snapshot then refers to the new segment, whose loss would show.
+            self._sealed = False
+            self.seal()
             self.snapshot()
 
     def snapshot(self) -> m.SnapshotTaken:
