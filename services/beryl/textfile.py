@@ -33,7 +33,7 @@ def read_text(path: Path, limit_mib: int) -> str:
         raise InputError(f"{path} is not valid {error.encoding} at byte {error.start}") from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    return _INVISIBLE.sub("", _ODD_SPACES.sub(" ", re.sub(r"\r+\n|\r", "\n", text)))
+    return _INVISIBLE.sub("", _ODD_SPACES.sub(" ", re.sub(r"\r\r?\n|\r", "\n", text)))
 
 
 def _decode(data: bytes) -> str:

@@ -8,6 +8,7 @@ import typer
 from beryl.cli.options import ChainLoader, chain_loader, supplied_by
 from beryl.cli.output import Json, emit, table
 from beryl.listings.writing import write_chain
+from beryl.model.errors import InputError
 
 
 @supplied_by(chain_loader)
@@ -20,6 +21,8 @@ def chain(
     """Show what option chain files would list."""
     read = load(files)
     if export is not None:
+        if export.exists() and any(map(export.samefile, files)):
+            raise InputError(f"--export would overwrite {export}, which is being read")
         write_chain(read, export)
     classes = [
         {

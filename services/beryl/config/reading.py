@@ -1,5 +1,6 @@
 """Reads the config file, and says plainly what is wrong with it."""
 
+import re
 import tomllib
 import typing
 from collections.abc import Mapping
@@ -21,13 +22,33 @@ def read_config(folder: Path) -> Config:
     if not path.is_file():
         raise InputError(f"there is no {path}; beryl init writes one")
     try:
-        return Config.model_validate(tomllib.loads(read_text(path, MAX_FILE_MIB)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: {error}") from None
+        return Config.model_validate(_parse(path))
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         raise InputError(f"{path}: {_explain(fault)}") from None
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_FILE_MIB)
+    if not text.strip():
+        # A failed save leaves this, and applying it would revoke every port.
+        raise InputError(f"{path} is empty; beryl init writes one")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: arrays or tables are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, error: str) -> str:
+    """For the two mistakes that the parser's own words do not explain."""
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return "; use straight quotation marks"
+    return "; put text with backslashes in 'single quotes'" if "\\" in line else ""
 
 
 def _explain(fault: Mapping[str, Any]) -> str:

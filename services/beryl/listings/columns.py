@@ -19,7 +19,8 @@ _HEADINGS = {
     "optionright opttype type putcallindicator kind side",
     "bid": "bid bidprice bestbid bidpx bideod bid1545 closebid bidpx00",
     "ask": "ask askprice bestask askpx offer bestoffer offerprice askeod ask1545 closeask askpx00",
-    "date": "quotedate datadate tradedate asofdate asof date quotedatetime snapshotdate tdate",
+    "date": "quotedate datadate tradedate asofdate asof date quotedatetime snapshotdate tdate "
+    "tsrecv",
 }
 _MEANINGS = {
     heading: (meaning, rank)
@@ -54,8 +55,8 @@ def header_score(row: list[str]) -> int:
     return len(meanings) + names_symbol
 
 
-def find_columns(header: list[str], symbols: list[int]) -> Columns:
-    """`symbols` are the columns that hold option symbols, whatever their headings say."""
+def find_columns(header: list[str], above: str, symbols: list[int]) -> Columns:
+    """`above` is the line over the header. `symbols` are the columns that hold option symbols."""
     columns = Columns(symbols=symbols)
     found: dict[tuple[str, int], list[tuple[int, int]]] = {}
     for index, cell in enumerate(header):
@@ -69,15 +70,17 @@ def find_columns(header: list[str], symbols: list[int]) -> Columns:
             continue
         prices = columns.bids if meaning == "bid" else columns.asks
         if right == EITHER and len(best) == 2:
-            prices.update(zip(_order_of_sides(header), best, strict=True))
+            prices.update(zip(_order_of_sides(header, above), best, strict=True))
         else:
             prices[right] = best[0]
     return columns
 
 
-def _order_of_sides(header: list[str]) -> tuple[int, int]:
-    """Calls stand on the left, unless the headings say otherwise."""
+def _order_of_sides(header: list[str], above: str) -> tuple[int, int]:
+    """Calls stand on the left, unless the headings or a banner over them say otherwise."""
     named = [_SIDES[word] for cell in header for word in _words(cell) if word in _SIDES]
+    if not named and re.fullmatch(r"\W*puts?\W+calls?\W*", above, re.IGNORECASE):
+        named = [RIGHT_PUT]
     return (RIGHT_PUT, RIGHT_CALL) if named[:1] == [RIGHT_PUT] else (RIGHT_CALL, RIGHT_PUT)
 
 
@@ -90,7 +93,14 @@ def _meaning(cell: str) -> tuple[str, int, int]:
         if side and side[0] in _SIDES and "".join(rest) in _MEANINGS:
             return *_MEANINGS["".join(rest)], _SIDES[side[0]]
     joined = re.fullmatch(r"(call|put|c|p)((?:bid|ask)(?:px|price)?)", "".join(words))
-    return (*_MEANINGS[joined[2]], _SIDES[joined[1]]) if joined else ("", 0, EITHER)
+    if joined:
+        return *_MEANINGS[joined[2]], _SIDES[joined[1]]
+    # Flattened JSON has paths for headings, such as last_quote.bid. The stock has a bid too.
+    if path := re.fullmatch(r"([a-z][\w.]{1,60})\.([a-z]\w{0,40})", cell):
+        meaning, rank, right = _meaning(path[2])
+        if meaning == "underlying" or "underlying" not in path[1].lower():
+            return meaning, rank + len(_MEANINGS), right
+    return "", 0, EITHER
 
 
 def _words(cell: str) -> list[str]:

@@ -29,6 +29,7 @@ _SPELLINGS = [
     )
 ]
 _NUMERIC = re.compile(r"(?<![\d.])(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
+_FRIDAY_EXPIRIES_FROM = datetime.date(2015, 2, 1)
 _SERIAL_START = datetime.date(1899, 12, 30)
 
 
@@ -54,11 +55,21 @@ def find_date(text: str, order: str) -> datetime.date | None:
     return None
 
 
+def spelled_date(text: str) -> datetime.date | None:
+    """The date that some text starts with, if its month is a word."""
+    starts = re.match(rf"(\d{{1,2}}[- ])?{_MONTH}[- ]\d", text, re.IGNORECASE)
+    return _try(text, MONTH_FIRST) if starts else None
+
+
+def lacks_year(cell: str) -> bool:
+    return re.fullmatch(rf"{_MONTH} {_DAY}", cell, re.IGNORECASE) is not None
+
+
 def date_order(expiries: set[str], others: Iterable[str], known: set[datetime.date]) -> str:
     """Whether dates such as 01/02/2024 put the month or the day first.
 
     The order wins that makes more of them real dates, then that agrees with more of the `known`
-    expiries, then that has more options expire on a Friday. Dots mean that the day is first.
+    expiries, then that has fewer options expire at a weekend. Dots mean that the day is first.
     """
     numeric = sorted(cell for cell in {*expiries, *others} if _NUMERIC.search(cell))
     readings = {
@@ -70,13 +81,17 @@ def date_order(expiries: set[str], others: Iterable[str], known: set[datetime.da
     def score(order: str) -> tuple[int, int, bool, int]:
         days = {cell: day for cell, day in zip(numeric, readings[order], strict=True) if day}
         dotted = order == DAY_FIRST and all(cell.count(".") >= 2 for cell in numeric)
-        fridays = sum(days[cell].weekday() == calendar.FRIDAY for cell in expiries & days.keys())
-        return len(days), len(known.intersection(days.values())), dotted, fridays
+        possible = sum(_may_expire_on(days[cell]) for cell in expiries & days.keys())
+        return len(days), len(known.intersection(days.values())), dotted, possible
 
     if score(MONTH_FIRST) == score(DAY_FIRST):
         example = next(c for c in numeric if _try(c, MONTH_FIRST) != _try(c, DAY_FIRST))
         raise InputError(f'"{example}" could have the month or the day first; give --date-order')
     return max(readings, key=score)
+
+
+def _may_expire_on(day: datetime.date) -> bool:
+    return day.weekday() <= (calendar.SATURDAY if day < _FRIDAY_EXPIRIES_FROM else calendar.FRIDAY)
 
 
 def _try(cell: str, order: str) -> datetime.date | None:
@@ -91,13 +106,13 @@ def _date(year: str, month: int, day: int) -> datetime.date:
 
 
 def _counted(cell: str) -> datetime.date | None:
-    """A spreadsheet's day number, YYMMDD, or Unix time in seconds or milliseconds."""
+    """A spreadsheet's day number, YYMMDD, or Unix time in any unit from seconds to nanoseconds."""
     found = re.fullmatch(r"([0-9]+)([.,][0-9]*)?", cell)
     digits = found[1] if found else ""
     if len(digits) == 5:
         return _SERIAL_START + datetime.timedelta(days=int(digits))
     if len(digits) == 6:
         return _date(digits[:2], int(digits[2:4]), int(digits[4:]))
-    if len(digits) in (10, 13):
+    if len(digits) in (10, 13, 16, 19):
         return datetime.datetime.fromtimestamp(int(digits[:10]), datetime.UTC).date()
     return None

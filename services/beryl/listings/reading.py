@@ -1,7 +1,7 @@
 """Reads option chain files into one Chain, accounting for every row."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from beryl.directory.calendar import today
@@ -45,26 +45,27 @@ class _File:
             reader = RowReader(table, hints)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        days = {reader.quote_date(row) for _, row in table.rows}
-        quoted = asked if asked and asked in days else max(filter(None, days), default=None)
-        for line, row in table.rows:
-            self._read_row(f"{path.name} line {line}", reader, row, quoted)
+        rows = [(line, row, reader.quote_date(row)) for line, row in table.rows]
+        days = {day for _, _, day in rows if day}
+        quoted = asked if asked in days else max(days, default=None)
+        # Dates that differ may be those of each series' last trade, and then every row counts.
+        only = quoted if len(days) > 1 and _is_history(reader, rows) else None
+        for line, row, day in rows:
+            where = f"{path.name} line {line}"
+            if line == table.cut_line:
+                self.skipped.append(Skipped(where, "cut short", "the file ends within this row"))
+            elif only and day not in (None, only):
+                detail = f"it is quoted on {day}, not {only}; --date picks another day"
+                self.skipped.append(Skipped(where, "another day", detail))
+            elif not reader.starts_group(row):
+                self._read_row(where, reader, row)
         self._require_listings(path)
         self.date = asked or quoted or reader.title_date() or self._assume_date(path)
         self._drop_expired()
         self._require_listings(path)
-        if reader.unreadable_prices:
-            count = reader.unreadable_prices
-            self.notes.append(f"{path.name}: {count} bids or asks are not prices and count as none")
+        self.notes += (f"{path.name}: {note}" for note in _assumptions(reader))
 
-    def _read_row(
-        self, where: str, reader: RowReader, row: list[str], quoted: datetime.date | None
-    ) -> None:
-        day = reader.quote_date(row)
-        if day not in (None, quoted):
-            detail = f"it is quoted on {day}, not {quoted}; --date picks another day"
-            self.skipped.append(Skipped(where, "another day", detail))
-            return
+    def _read_row(self, where: str, reader: RowReader, row: list[str]) -> None:
         faults: dict[Skipped, None] = {}
         for side in reader.sides(row):
             try:
@@ -88,5 +89,22 @@ class _File:
 
     def _require_listings(self, path: Path) -> None:
         if not self.listings:
-            why = f"; {self.skipped[0]}" if self.skipped else ": it has no rows below its header"
-            raise InputError(f"{path} lists no series{why}")
+            raise InputError("; ".join([f"{path} lists no series", *map(str, self.skipped[:1])]))
+
+
+def _is_history(reader: RowReader, rows: list[tuple[int, list[str], datetime.date | None]]) -> bool:
+    """Whether some series is quoted on two days."""
+    first_days: dict[tuple[str, ...], datetime.date] = {}
+    return any(
+        first_days.setdefault(reader.identity(row), day) != day for _, row, day in rows if day
+    )
+
+
+def _assumptions(reader: RowReader) -> Iterator[str]:
+    if reader.in_thousandths:
+        yield "its strikes are read as thousandths of a dollar"
+    if not reader.has_prices:
+        yield "no column gives a bid or an ask"
+    if cells := reader.unreadable_prices:
+        first = cells[0][:40]
+        yield f'{len(cells)} bids or asks are not prices and count as none; first: "{first}"'

@@ -10,7 +10,7 @@ from decimal import Decimal
 from beryl.directory.validation import check_underlying
 from beryl.listings import dates, numbers
 from beryl.listings.chain import Listing
-from beryl.listings.columns import EITHER, find_columns
+from beryl.listings.columns import EITHER, Columns, find_columns
 from beryl.listings.contracts import contract_in, underlying_of
 from beryl.listings.table import Table
 from beryl.model.dates import date_number, to_date
@@ -24,6 +24,9 @@ from beryl.model.symbols import make_symbol, parse_symbol, root_of
 _RIGHTS = dict.fromkeys(("c", "call", "calls", "ce"), RIGHT_CALL)
 _RIGHTS |= dict.fromkeys(("p", "put", "puts", "pe"), RIGHT_PUT)
 _SAMPLE = 200
+# Headings peculiar to OptionMetrics and ThetaData, which give strikes in thousandths of a dollar.
+_THOUSANDTHS_HEADINGS = {"cp_flag", "ms_of_day"}
+_HIGHEST_STRIKE = 99_999
 
 
 @dataclass(frozen=True)
@@ -45,16 +48,34 @@ class RowReader:
     """Raises InputError at once if the file as a whole cannot be understood."""
 
     def __init__(self, table: Table, hints: Hints) -> None:
-        self.unreadable_prices = 0
+        self.unreadable_prices: list[str] = []
         self._table = table
-        self._columns = columns = find_columns(table.header, self._symbol_columns())
-        self._underlying = hints.underlying.upper() or _titled_underlying(table.titles)
+        self._group: datetime.date | None = None
+        above = table.titles[-1] if table.titles else ""
+        self.in_thousandths = _in_thousandths(table, find_columns(table.header, above, []))
+        self._columns = columns = find_columns(table.header, above, self._symbol_columns())
+        self._underlying = hints.underlying or _titled_underlying(table.titles)
         self._check_columns()
+        named = ({each.right for each in self._contracts(row)} for _, row in table.rows[:_SAMPLE])
+        self._paired = columns.side_by_side or any(len(rights) > 1 for rights in named)
         amounts = [*columns.bids.values(), *columns.asks.values(), columns.single.get("strike")]
         cells = (cell for index in amounts for cell in self._distinct(index))
         self._mark = hints.decimal or numbers.decimal_mark(cells, table.separator)
         self._order = hints.date_order or self._date_order()
         self._date = functools.cache(dates.parse_date)
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self._columns.bids or self._columns.asks)
+
+    def starts_group(self, row: list[str]) -> bool:
+        """Whether the row is a date that heads the rows of one expiry, which it then dates."""
+        filled = [cell for cell in row if cell]
+        if not 0 < len(filled) <= 2 or "expiry" not in self._columns.single:
+            return False
+        day = dates.spelled_date(", ".join(filled))
+        self._group = day or self._group
+        return day is not None
 
     def title_date(self) -> datetime.date | None:
         for title in self._table.titles:
@@ -68,9 +89,14 @@ class RowReader:
             return self._date(self._cell(row, "date"), self._order, "date")
         return None
 
+    def identity(self, row: list[str]) -> tuple[str, ...]:
+        """The cells that say which series the row is for."""
+        terms = (index for meaning, index in self._columns.single.items() if meaning != "date")
+        return tuple(_at(row, index) for index in (*self._columns.symbols, *terms))
+
     def sides(self, row: list[str]) -> list[int]:
         """The rights that the row has a half for, or EITHER for a row of one series."""
-        if not self._columns.side_by_side and len(self._columns.symbols) < 2:
+        if not self._paired:
             return [EITHER]
         named = {each.right for each in self._contracts(row)}
         cells = [_at(row, index) for index in self._columns.symbols]
@@ -96,12 +122,11 @@ class RowReader:
 
     def _symbol_columns(self) -> list[int]:
         sample = [row for _, row in self._table.rows[:_SAMPLE]]
-        found = [
-            (index, [each for row in sample if (each := contract_in(_at(row, index)))])
+        return [
+            index
             for index in range(len(self._table.header))
+            if any(contract_in(_at(row, index), self.in_thousandths) for row in sample)
         ]
-        # Of two columns that name the same contracts, one is enough.
-        return list({repr(named): index for index, named in found if named}.values())
 
     def _check_columns(self) -> None:
         columns = self._columns
@@ -164,17 +189,21 @@ class RowReader:
             exact = numbers.parse_amount(self._cell(row, "strike"), self._mark, "strike") * DOLLAR
         except InputError as error:
             raise RowError("bad strike", error) from None
-        return round(exact)
+        return round(exact / 1000 if self.in_thousandths else exact)
 
     def _expiry(self, row: list[str]) -> int:
+        cell = self._cell(row, "expiry")
+        if self._group and dates.lacks_year(cell):
+            cell = f"{cell} {self._group.year}"
         try:
-            return date_number(self._date(self._cell(row, "expiry"), self._order, "expiry"))
+            return date_number(self._date(cell, self._order, "expiry"))
         except InputError as error:
             raise RowError("bad expiry", error) from None
 
     def _underlying_in(self, row: list[str]) -> str:
         cell = self._cell(row, "underlying")
-        name = self._underlying if numbers.is_blank(cell) else cell.upper().lstrip("^$_.")
+        name = (self._underlying if numbers.is_blank(cell) else cell).upper().strip("^$_. ")
+        name = name.removesuffix(".X").removeprefix("I:")  # Brokers' marks of an index.
         try:
             return name and check_underlying(underlying_of(name) if name.isalpha() else name)
         except InputError as error:
@@ -189,11 +218,14 @@ class RowReader:
         except InputError:
             amount = Decimal(-1)
         price = round(amount * 100) * CENT
-        self.unreadable_prices += not 0 <= price <= MAX_PRICE
-        return price if 0 <= price <= MAX_PRICE else 0
+        if 0 <= price <= MAX_PRICE:
+            return price
+        self.unreadable_prices.append(cell)
+        return 0
 
     def _contracts(self, row: list[str]) -> list[Series]:
-        return [each for index in self._columns.symbols if (each := contract_in(_at(row, index)))]
+        cells = (_at(row, index) for index in self._columns.symbols)
+        return [each for cell in cells if (each := contract_in(cell, self.in_thousandths))]
 
     def _cell(self, row: list[str], meaning: str) -> str:
         return _at(row, self._columns.single.get(meaning))
@@ -206,8 +238,18 @@ def _at(row: list[str], index: int | None) -> str:
     return row[index] if index is not None and index < len(row) else ""
 
 
+def _in_thousandths(table: Table, columns: Columns) -> bool:
+    """Whether most strikes are too high for dollars, or are round in a layout known for it."""
+    cells = {_at(row, columns.single.get("strike")) for _, row in table.rows}
+    strikes = [int(found[1]) for c in cells if (found := re.fullmatch(r"(\d{1,9})(\.0+)?", c))]
+    known = not _THOUSANDTHS_HEADINGS.isdisjoint(cell.lower() for cell in table.header)
+    telling = sum(strike > _HIGHEST_STRIKE or (known and strike % 500 == 0) for strike in strikes)
+    return telling * 2 > len(cells)
+
+
 def _titled_underlying(titles: list[str]) -> str:
-    """From a title such as "^SPX (Standard & Poors 500 Index)" or "Underlying: SPY"."""
-    pattern = r'"?\^?([A-Z.]{1,6}) \(|"?(?i:underlying|symbol|ticker)"?[:,;\s]+"?\^?([A-Z.]{1,6})\b'
+    """From "^SPX (Standard & Poors 500 Index)", "Underlying: SPY" or "Option quote for SPY"."""
+    lead = r'(?i:(?:underlying|symbol|ticker)"?[:,;\s]+|.{0,40}(?:quotes?|chain|options) for )'
+    pattern = rf'"?\^?([A-Z.]{{1,6}}) \(|"?{lead}"?[$^]?([A-Z.]{{1,6}})\b'
     found = next(filter(None, (re.match(pattern, title) for title in titles)), None)
     return (found[1] or found[2]) if found else ""
