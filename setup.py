@@ -60,7 +60,11 @@ def extensions() -> list[Any]:
     sources = [str(path) for path in paths if path.stem != "__init__"]
     # The build environment lacks the libraries that the uncompiled modules import.
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    return mypycify([*options, *sources], group_name="beryl._core", opt_level="2", debug_level="0")
+    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="2", debug_level="0")
+    for extension in built:
+        # Without this, no function of a shared library may be inlined or called directly.
+        extension.extra_compile_args.append("-fno-semantic-interposition")
+    return built
 
 
 generate()

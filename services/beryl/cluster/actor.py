@@ -1,7 +1,6 @@
 """The Ray actor. Ray places, restarts and finds it; its service runs on a loop of its own."""
 
 import asyncio
-import gc
 import logging
 import logging.handlers
 import threading
@@ -10,6 +9,7 @@ from typing import Any, Protocol
 import ray
 import uvloop
 
+from beryl.cluster.collector import tune_collector
 from beryl.cluster.coordinator_host import CoordinatorHost
 from beryl.cluster.shard_host import ShardHost
 from beryl.cluster.spec import ClusterSpec
@@ -73,8 +73,7 @@ class Part:
         asyncio.run_coroutine_threadsafe(self._stop(), self._loop).result()
 
     async def _start(self) -> None:
-        # The hot path leaves no cycles, and a full collection of a large book is a long pause.
-        gc.set_threshold(100_000, 100, 10_000)
+        tune_collector()
         try:
             self._service = self._build()
             await self._service.start()

@@ -1,0 +1,148 @@
+"""A whole local cluster through the SDK, with every acknowledgement durable."""
+
+import asyncio
+import itertools
+import random
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import uvloop
+
+from beryl.client import AsyncClient
+from beryl.cluster.collector import tune_collector
+from beryl.cluster.launch import launch
+from beryl.config.entries import config_entries
+from beryl.config.schema import ClassEntry, Config, GatewaySection
+from beryl.model.dates import to_date
+from beryl.model.limits import MAX_BULK_SIDES
+from beryl.model.prices import format_price
+from beryl.ops.bench import flows, pacing, rig
+from beryl.ops.bench.echo import echo_stream
+from beryl.ops.latency import Latencies
+from beryl.ops.local import Guests, spec_of
+from beryl.vocabulary.results import QuoteSide
+from beryl.vocabulary.terms import Side
+
+# What MIAX publishes for one port, in a second.
+PUBLISHED_ORDERS = 7_700
+PUBLISHED_QUOTE_SIDES = 200_000
+
+UNDERLYINGS = ("ALFA", "BETA")
+SERIES_PER_CLASS = 9_500
+_LIGHT_RATE = 200
+_ROUNDS = 3
+_SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
+_SIDES_AND_PRICES: list[tuple[Side, str]] = [
+    ("buy", "4.99"),
+    ("buy", "5.00"),
+    ("sell", "5.00"),
+    ("sell", "5.01"),
+]
+
+Connect = Callable[[str], AsyncClient]
+Say = Callable[[str], None]
+
+
+def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
+    guests = Guests()
+    guests.add_member("TRADER")
+    guests.add_member("MAKER", "rmm")
+    classes = [
+        ClassEntry(underlying=name, ticks="all-penny", symbols=rig.symbols(SERIES_PER_CLASS, name))
+        for name in UNDERLYINGS
+    ]
+    config = Config(
+        trading_date=to_date(rig.TRADING_DATE), gateway=GatewaySection(port=0), classes=classes
+    )
+    if data is not None:
+        data.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="beryl-bench-", dir=data) as name:
+        folder = Path(name)
+        say("Starting the cluster...")
+        with launch(spec_of(config, folder), config_entries(guests.added_to(config))) as cluster:
+            tune_collector()
+
+            def connect(port: str) -> AsyncClient:
+                return AsyncClient(cluster.addresses, guests.tokens[port])
+
+            figures = uvloop.run(_measure(connect, folder, 2 if quick else 6, say))
+    floor = figures["echo_us"]["p50"] + figures["fdatasync_us"]["p50"]
+    ratios = {
+        "orders_vs_published": figures["orders_per_second"] / PUBLISHED_ORDERS,
+        "quotes_vs_published": figures["quote_sides_per_second"] / PUBLISHED_QUOTE_SIDES,
+        "latency_vs_floor": figures["light_load_us"]["p50"] / floor,
+    }
+    return {"figures": figures, "ratios": {name: round(each, 2) for name, each in ratios.items()}}
+
+
+async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> dict[str, Any]:
+    async with connect("TRADER") as trader:
+        send = _order_sender(trader)
+        say("Latency at light load, and its floor...")
+        figures: dict[str, Any] = await _light_load(send, folder, seconds)
+        say("Orders...")
+        figures["orders_per_second"] = rate = await _peak_rate(send, 2048, seconds)
+        loaded = Latencies()
+        await pacing.open_loop(send, rate / 2, seconds, loaded)
+        figures["half_load_us"] = loaded.summary()
+    say("Quotes...")
+    async with connect("MAKER") as maker:
+        bulks = await _peak_rate(_quote_sender(maker), 256, seconds)
+        figures["quote_sides_per_second"] = bulks * MAX_BULK_SIDES
+    return figures
+
+
+async def _light_load(send: pacing.Send, folder: Path, seconds: float) -> dict[str, dict[str, int]]:
+    """The three take turns at one pace, so that a change in the machine's mood touches all."""
+    orders, echoes, syncs = Latencies(), Latencies(), Latencies()
+    async with echo_stream() as echo:
+        for warm_up in (send, echo):
+            await pacing.open_loop(warm_up, 1000, 0.3, Latencies())
+        for _ in range(_ROUNDS):
+            await pacing.open_loop(send, _LIGHT_RATE, seconds, orders)
+            await pacing.open_loop(echo, _LIGHT_RATE, seconds / 2, echoes)
+            await asyncio.to_thread(pacing.time_fdatasync, folder, _LIGHT_RATE, seconds / 2, syncs)
+    found = {"light_load_us": orders, "echo_us": echoes, "fdatasync_us": syncs}
+    return {name: each.summary() for name, each in found.items()}
+
+
+async def _peak_rate(send: pacing.Send, window: int, seconds: float) -> int:
+    rates = [await pacing.saturate(send, window, seconds) for _ in range(_ROUNDS)]
+    return round(statistics.median(rates))
+
+
+def _order_sender(client: AsyncClient) -> pacing.Send:
+    """Limit orders in 100 series on two shards. Half rest away from the market, and half trade."""
+    pick = random.Random(1)
+    symbols = [symbol for name in UNDERLYINGS for symbol in rig.symbols(50, name)]
+    orders = itertools.cycle(
+        [
+            (pick.choice(symbols), pick.choice(_SIDES_AND_PRICES), pick.randint(1, 10))
+            for _ in range(50_000)
+        ]
+    )
+
+    def send() -> "asyncio.Future[Any]":
+        symbol, (side, price), size = next(orders)
+        return client.order(symbol, side, size, price)
+
+    return send
+
+
+def _quote_sender(client: AsyncClient) -> pacing.Send:
+    """Full bulks that sweep every series of both classes, with new prices and sizes each time."""
+    bulks = []
+    for seed, name in itertools.product(range(3), UNDERLYINGS):
+        symbols = rig.symbols(SERIES_PER_CLASS, name)
+        for _, *columns in flows.quote_sweep(1, SERIES_PER_CLASS, seed):
+            bulks.append(
+                [
+                    QuoteSide(symbols[id - 1], _SIDES[side], size, format_price(price))
+                    for id, side, price, size in zip(*columns, strict=True)
+                ]
+            )
+    endless = itertools.cycle(bulks)
+    return lambda: client.quotes(next(endless))

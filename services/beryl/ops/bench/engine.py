@@ -1,0 +1,122 @@
+"""The matching engine alone: its speed against liquibook's, and its memory."""
+
+import gc
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ParamSpec
+
+import psutil
+
+from beryl.cluster.collector import tune_collector
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.errors import BerylError
+from beryl.ops.bench import flows, peer
+from beryl.ops.bench.rig import Rig
+
+P = ParamSpec("P")
+
+MAKERS = 10
+QUOTED_SERIES = 19_000
+_BATCH = 100
+_RESTING_ORDERS = 100_000
+
+
+def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
+    """The two engines take turns, and each figure is the median of the rounds."""
+    tune_collector()
+    rounds = 3 if quick else 7
+    say("Orders...")
+    orders, peer_orders = _order_rates(200_000 if quick else 500_000, rounds)
+    say("Quotes...")
+    quotes, peer_quotes, growth = _quote_rates(rounds)
+    say("Memory...")
+    figures = {
+        "orders_per_second": orders,
+        "liquibook_orders_per_second": peer_orders,
+        "quote_sides_per_second": quotes,
+        "liquibook_quote_sides_per_second": peer_quotes,
+        "bytes_per_resting_order": bytes_per_resting_order(),
+        "bytes_grown_per_million_requotes": growth,
+    }
+    ratios = {
+        "orders_vs_liquibook": round(orders / peer_orders, 2),
+        "quotes_vs_liquibook": round(quotes / peer_quotes, 2),
+    }
+    return {"figures": figures, "ratios": ratios}
+
+
+def bytes_per_resting_order(count: int = _RESTING_ORDERS) -> int:
+    """All that stays allocated for an order, its id and its share of the levels included."""
+    rig = flows.order_rig()
+    tracemalloc.start()
+    try:
+        for start in range(0, count, _BATCH):
+            steps = [
+                flows.Step(
+                    flows.ADD, n % 97, f"order-{n:014d}", "", e.SIDE_BUY, 9, 100 + n % 50 * 100
+                )
+                for n in range(start, start + _BATCH)
+            ]
+            rig.run(flows.TRADER, e.LANE_ORDERS, flows.requests_of(steps, start + 1, rig.symbols))
+        return tracemalloc.get_traced_memory()[0] // count
+    finally:
+        tracemalloc.stop()
+
+
+def _order_rates(count: int, rounds: int) -> tuple[int, int]:
+    flow = flows.order_flow(count)
+    traded: list[int] = []
+    _run_orders(flows.order_rig(), flow, lambda events: traded.append(_contracts(events)))
+    if sum(traded) != peer.contracts_traded(flow):
+        raise BerylError("the two engines trade differently on the benchmark's flow")
+    ours, theirs = [], []
+    for _ in range(rounds):
+        ours.append(count / _seconds(_run_orders, flows.order_rig(), flow, len))
+        theirs.append(count / _seconds(peer.run_orders, peer.order_books(), flow))
+    return round(statistics.median(ours)), round(statistics.median(theirs))
+
+
+def _run_orders(rig: Rig, flow: list[flows.Step], take: Callable[[list[m.Event]], object]) -> None:
+    for start in range(0, len(flow), _BATCH):
+        requests = flows.requests_of(flow[start : start + _BATCH], start + 1, rig.symbols)
+        take(rig.run(flows.TRADER, e.LANE_ORDERS, requests))
+
+
+def _contracts(events: list[m.Event]) -> int:
+    return sum(event.size for event in events if isinstance(event, m.Trade))
+
+
+def _quote_rates(rounds: int) -> tuple[int, int, int]:
+    """Also how much the process grows while our engine requotes, after its first rounds."""
+    opening, *sweeps = (flows.quote_sweep(MAKERS, QUOTED_SERIES, seed) for seed in range(3))
+    sides = 2 * MAKERS * QUOTED_SERIES
+    mpids = [f"MAKER{index}" for index in range(MAKERS)]
+    rig = Rig(QUOTED_SERIES, mpids, "rmm", "pro-rata")
+    run = partial(_run_quotes, rig, mpids)
+    for sweep in (opening, *sweeps):
+        run(sweep)
+    books = peer.QuotedBooks(MAKERS, QUOTED_SERIES, opening)
+    ours, theirs, growth = [], [], 0
+    for index in range(rounds):
+        before = psutil.Process().memory_info().rss
+        ours.append(sides / _seconds(run, sweeps[index % 2]))
+        growth += psutil.Process().memory_info().rss - before
+        theirs.append(sides / _seconds(books.run, sweeps[index % 2]))
+    per_million = round(max(growth, 0) * 1e6 / (rounds * sides))
+    return round(statistics.median(ours)), round(statistics.median(theirs)), per_million
+
+
+def _run_quotes(rig: Rig, mpids: list[str], bulks: list[flows.Bulk]) -> None:
+    for number, (maker, *columns) in enumerate(bulks, rig.shard.sequence + 1):
+        rig.run(mpids[maker], e.LANE_QUOTES, [m.Quotes(number, None, *columns)])
+
+
+def _seconds(work: Callable[P, object], *args: P.args, **kwargs: P.kwargs) -> float:
+    gc.collect()
+    started = time.perf_counter()
+    work(*args, **kwargs)
+    return time.perf_counter() - started

@@ -1,0 +1,120 @@
+"""Seeded flows as plain tuples, from which each engine builds its own requests."""
+
+import random
+from typing import Final, NamedTuple
+
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.limits import MAX_BULK_SIDES
+from beryl.model.prices import CENT, DOLLAR
+from beryl.ops.bench.rig import Rig
+
+ADD: Final = 0
+TAKE: Final = 1
+CANCEL: Final = 2
+REPLACE: Final = 3
+
+TRADER = "TRADER"
+ORDER_SERIES = 100
+_MIDDLE = 5 * DOLLAR
+_RESTING = 10_000
+
+
+class Step(NamedTuple):
+    """A replace moves the order to `price` and `new_id`, and keeps its size."""
+
+    kind: int
+    series: int
+    id: str
+    new_id: str
+    side: int
+    size: int
+    price: int
+
+
+class Bulk(NamedTuple):
+    maker: int
+    series: list[int]
+    sides: list[int]
+    prices: list[int]
+    sizes: list[int]
+
+
+def order_rig() -> Rig:
+    return Rig(ORDER_SERIES, [TRADER], "eem", "price-time")
+
+
+def order_flow(count: int, seed: int = 1) -> list[Step]:
+    """Adds, IOC orders, cancels and replaces. A trial run keeps each aimed at an open order."""
+    pick, rig = random.Random(seed), order_rig()
+    flow: list[Step] = []
+    resting: dict[str, Step] = {}
+    ids: list[str] = []
+    while len(flow) < count:
+        id, chance = f"o{len(flow)}", pick.random()
+        if chance < 0.10:
+            side = pick.choice((e.SIDE_BUY, e.SIDE_SELL))
+            terms = side, pick.randint(1, 60), _price(side, -2)
+            step = Step(TAKE, pick.randrange(ORDER_SERIES), id, "", *terms)
+        elif chance < (0.60 if len(resting) < _RESTING else 0.45) or not resting:
+            side = pick.choice((e.SIDE_BUY, e.SIDE_SELL))
+            terms = side, pick.randint(1, 50), _price(side, pick.randint(0, 10))
+            resting[id] = step = Step(ADD, pick.randrange(ORDER_SERIES), id, "", *terms)
+            ids.append(id)
+        else:
+            old = resting.pop(_draw(pick, ids, resting))
+            price = _price(old.side, pick.randint(0, 10))
+            if chance < 0.85 or price == old.price:
+                step = old._replace(kind=CANCEL)
+            else:
+                step = old._replace(kind=REPLACE, new_id=id, price=price)
+                resting[id] = old._replace(id=id, price=price)
+                ids.append(id)
+        flow.append(step)
+        for event in rig.run(TRADER, e.LANE_ORDERS, requests_of([step], len(flow), rig.symbols)):
+            if isinstance(event, m.OrderReport) and not event.leaves:
+                resting.pop(event.id, None)
+    return flow
+
+
+def requests_of(steps: list[Step], number: int, symbols: list[str]) -> list[m.Request]:
+    requests: list[m.Request] = []
+    for kind, series, id, new_id, side, size, price in steps:
+        if kind == ADD:
+            requests.append(m.NewOrder(number, id, symbols[series], side, size, price))
+        elif kind == CANCEL:
+            requests.append(m.CancelOrder(number, id, symbols[series]))
+        elif kind == REPLACE:
+            requests.append(m.ReplaceOrder(number, id, symbols[series], new_id, size, price))
+        else:
+            terms = side, size, price, 0, e.TIME_IN_FORCE_IOC
+            requests.append(m.NewOrder(number, id, symbols[series], *terms))
+        number += 1
+    return requests
+
+
+def quote_sweep(makers: int, series: int, seed: int) -> list[Bulk]:
+    """Each maker quotes both sides of each series, a few ticks from the middle."""
+    pick = random.Random(seed)
+    bulks = []
+    for first in range(0, series, MAX_BULK_SIDES // 2):
+        ids = [1 + each for each in range(first, min(first + MAX_BULK_SIDES // 2, series))]
+        for maker in range(makers):
+            sides = [e.SIDE_BUY, e.SIDE_SELL] * len(ids)
+            prices = [_price(side, pick.randint(1, 5)) for side in sides]
+            sizes = [10 * pick.randint(1, 20) for _ in sides]
+            bulks.append(Bulk(maker, sorted(ids * 2), sides, prices, sizes))
+    return bulks
+
+
+def _price(side: int, ticks_away: int) -> int:
+    return _MIDDLE + ticks_away * (-CENT if side == e.SIDE_BUY else CENT)
+
+
+def _draw(pick: random.Random, ids: list[str], resting: dict[str, Step]) -> str:
+    """Takes a random open order's id out of `ids`, which may also hold finished ones."""
+    while True:
+        index = pick.randrange(len(ids))
+        ids[index], ids[-1] = ids[-1], ids[index]
+        if (id := ids.pop()) in resting:
+            return id
