@@ -27,11 +27,14 @@ COMPILED = [
     "model/topics.py",
     "engine/*.py",
     "directory/routing.py",
+    "ops/bench/steps.py",
     "vocabulary/answers.py",
     "vocabulary/naming.py",
     "wire/codec.py",
     "wire/primitives.py",
 ]
+# Without these, the functions of a shared library are neither inlined nor called directly.
+_DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
 
 
 def can_compile() -> bool:
@@ -60,10 +63,9 @@ def extensions() -> list[Any]:
     sources = [str(path) for path in paths if path.stem != "__init__"]
     # The build environment lacks the libraries that the uncompiled modules import.
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="2", debug_level="0")
+    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="3", debug_level="0")
     for extension in built:
-        # Without this, no function of a shared library may be inlined or called directly.
-        extension.extra_compile_args.append("-fno-semantic-interposition")
+        extension.extra_compile_args = [*extension.extra_compile_args, *_DIRECT_CALLS]
     return built
 
 

@@ -39,7 +39,6 @@ class Interest:
         self.time_in_force = time_in_force
         self.origin = origin
         self.directed_to = ""
-        self.status: i64 = ORDER_STATUS_OPEN
         self.limit: i64 = 0
         self.price: i64 = 0
         self.display: i64 = 0
@@ -75,7 +74,7 @@ class Interest:
             self.side.book.symbol,
             self.side.which,
             self.kind,
-            self.status,
+            ORDER_STATUS_OPEN,
             self.time_in_force,
             self.origin,
             self.limit,

@@ -141,9 +141,7 @@ def _open_order(
 
 def _rename(order: Interest, new_id: str) -> None:
     """Moves the order to its new id, and leaves a finished copy under the old one."""
-    old = order.state()
-    old.status, old.leaves, old.book_price, old.display_price = ORDER_STATUS_REPLACED, 0, 0, 0
-    order.owner.finished.add(old)
+    order.owner.finished.add(order, ORDER_STATUS_REPLACED)
     del order.owner.orders[order.id]
     order.id = new_id
     order.owner.orders[new_id] = order

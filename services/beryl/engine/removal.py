@@ -24,9 +24,8 @@ _SIDES_PER_REPORT: Final = 10_000
 def finish(interest: Interest, status: i64) -> None:
     """A quote side is not finished with: it waits off the book for the next requote."""
     if interest.kind != INTEREST_KIND_QUOTE:
-        interest.status = status
         del interest.owner.orders[interest.id]
-        interest.owner.finished.add(interest.state())
+        interest.owner.finished.add(interest, status)
 
 
 def cancel(out: Outbox, interest: Interest, reason: i64) -> None:

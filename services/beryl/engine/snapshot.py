@@ -59,7 +59,7 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
     account = Account(saved.member)
     account.sessions = {marks.session: marks for marks in saved.sessions}
     for state in saved.finished:
-        account.finished.add(state)
+        account.finished.restore(state)
     market.accounts[account.mpid] = account
 
 
@@ -122,6 +122,6 @@ def _load_interest(owner: Account, book: Book, state: OrderState) -> Interest:
     interest.set_terms(state.price, state.size)
     if state.book_price:
         interest.price, interest.display = state.book_price, state.display_price
-    interest.status, interest.directed_to = state.status, state.directed_to
+    interest.directed_to = state.directed_to
     interest.filled, interest.leaves = state.filled, state.leaves
     return interest

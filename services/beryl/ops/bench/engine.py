@@ -16,6 +16,7 @@ from beryl.model import messages as m
 from beryl.model.errors import BerylError
 from beryl.ops.bench import flows, peer
 from beryl.ops.bench.rig import Rig
+from beryl.ops.bench.steps import ADD, Step, requests_of
 
 P = ParamSpec("P")
 
@@ -56,12 +57,10 @@ def bytes_per_resting_order(count: int = _RESTING_ORDERS) -> int:
     try:
         for start in range(0, count, _BATCH):
             steps = [
-                flows.Step(
-                    flows.ADD, n % 97, f"order-{n:014d}", "", e.SIDE_BUY, 9, 100 + n % 50 * 100
-                )
+                Step(ADD, n % 97, f"order-{n:014d}", "", e.SIDE_BUY, 9, 100 + n % 50 * 100)
                 for n in range(start, start + _BATCH)
             ]
-            rig.run(flows.TRADER, e.LANE_ORDERS, flows.requests_of(steps, start + 1, rig.symbols))
+            rig.run(flows.TRADER, e.LANE_ORDERS, requests_of(steps, start + 1, rig.symbols))
         return tracemalloc.get_traced_memory()[0] // count
     finally:
         tracemalloc.stop()
@@ -80,9 +79,9 @@ def _order_rates(count: int, rounds: int) -> tuple[int, int]:
     return round(statistics.median(ours)), round(statistics.median(theirs))
 
 
-def _run_orders(rig: Rig, flow: list[flows.Step], take: Callable[[list[m.Event]], object]) -> None:
+def _run_orders(rig: Rig, flow: list[Step], take: Callable[[list[m.Event]], object]) -> None:
     for start in range(0, len(flow), _BATCH):
-        requests = flows.requests_of(flow[start : start + _BATCH], start + 1, rig.symbols)
+        requests = requests_of(flow[start : start + _BATCH], start + 1, rig.symbols)
         take(rig.run(flows.TRADER, e.LANE_ORDERS, requests))
 
 

@@ -1,35 +1,19 @@
 """Seeded flows as plain tuples, from which each engine builds its own requests."""
 
 import random
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.prices import CENT, DOLLAR
 from beryl.ops.bench.rig import Rig
-
-ADD: Final = 0
-TAKE: Final = 1
-CANCEL: Final = 2
-REPLACE: Final = 3
+from beryl.ops.bench.steps import ADD, CANCEL, REPLACE, TAKE, Step, requests_of
 
 TRADER = "TRADER"
 ORDER_SERIES = 100
 _MIDDLE = 5 * DOLLAR
 _RESTING = 10_000
-
-
-class Step(NamedTuple):
-    """A replace moves the order to `price` and `new_id`, and keeps its size."""
-
-    kind: int
-    series: int
-    id: str
-    new_id: str
-    side: int
-    size: int
-    price: int
 
 
 class Bulk(NamedTuple):
@@ -75,22 +59,6 @@ def order_flow(count: int, seed: int = 1) -> list[Step]:
             if isinstance(event, m.OrderReport) and not event.leaves:
                 resting.pop(event.id, None)
     return flow
-
-
-def requests_of(steps: list[Step], number: int, symbols: list[str]) -> list[m.Request]:
-    requests: list[m.Request] = []
-    for kind, series, id, new_id, side, size, price in steps:
-        if kind == ADD:
-            requests.append(m.NewOrder(number, id, symbols[series], side, size, price))
-        elif kind == CANCEL:
-            requests.append(m.CancelOrder(number, id, symbols[series]))
-        elif kind == REPLACE:
-            requests.append(m.ReplaceOrder(number, id, symbols[series], new_id, size, price))
-        else:
-            terms = side, size, price, 0, e.TIME_IN_FORCE_IOC
-            requests.append(m.NewOrder(number, id, symbols[series], *terms))
-        number += 1
-    return requests
 
 
 def quote_sweep(makers: int, series: int, seed: int) -> list[Bulk]:

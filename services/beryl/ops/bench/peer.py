@@ -4,7 +4,8 @@ from typing import Any
 
 from beryl.model.enums import SIDE_BUY
 from beryl.model.errors import BerylError
-from beryl.ops.bench.flows import ADD, CANCEL, ORDER_SERIES, REPLACE, Bulk, Step
+from beryl.ops.bench.flows import ORDER_SERIES, Bulk
+from beryl.ops.bench.steps import ADD, CANCEL, REPLACE, Step
 
 try:
     import liquibook
