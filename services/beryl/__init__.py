@@ -5,14 +5,26 @@ from beryl.sandbox.exchange import Exchange
 from beryl.version import __version__
 from beryl.vocabulary.desks import Operator, Trader
 from beryl.vocabulary.inbox import MissedReportsError
-from beryl.vocabulary.records import Book, Level, OptionClass, Order, Report, Sale, Series, Top
-from beryl.vocabulary.results import OrderResult, QuoteResult, QuoteSide
+from beryl.vocabulary.records import (
+    Book,
+    Gauge,
+    Level,
+    OptionClass,
+    Order,
+    Report,
+    Sale,
+    Series,
+    Top,
+)
+from beryl.vocabulary.results import ControlResult, OrderResult, QuoteResult, QuoteSide
 
 __all__ = [
     "AccessError",
     "BerylError",
     "Book",
+    "ControlResult",
     "Exchange",
+    "Gauge",
     "InputError",
     "Level",
     "MissedReportsError",

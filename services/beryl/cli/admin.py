@@ -24,15 +24,27 @@ def done(as_json: bool, line: str, **facts: object) -> None:
 
 @as_operator
 def status(client: "Client", as_json: Json = False) -> None:
-    """Show the trading day, each source, and the classes, members and ports."""
+    """Show the trading day, each source, classes, members, ports, and usage against limits."""
     state = client.admin.status()
-    settings = ", ".join(f"{name} {value}" for name, value in state["settings"].items())
-    lines = [f"Trading date {state['trading_date']}", f"Settings: {settings}"]
+    lines = [f"Trading date {state['trading_date']}"]
     lines += _section(state["sources"], "name", "up", "pid", "records", "open_orders", "trades")
     lines += _section(state["classes"], "underlying", "shard", "state", "series")
-    lines += _section(state["members"], "mpid", "firm", "role", "appointments")
-    lines += _section(state["ports"], "name", "mpid", "roles", "allow")
+    lines += _section(state["members"], "mpid", "firm", "role", "appointments", "ssp")
+    lines += _section(state["ports"], "name", "mpid", "roles", "type", "allow")
+    lines += ["", *table(("setting", "value"), state["settings"].items())]
+    lines += _section(state["groups"], "name", "owner", "mpids", "clearing", "controller")
+    lines += ["", *gauge_table(state["risk"])]
     emit(as_json, state, *lines)
+
+
+def gauge_table(gauges: list[dict[str, Any]]) -> list[str]:
+    header = ("subject", "protection", "scope", "name", "used", "limit", "window", "action")
+    rows = []
+    for gauge in gauges:
+        is_counted = gauge["limit"] and not gauge["name"].endswith("-size")
+        shown = gauge | {"used": gauge["used"] if is_counted else "", "limit": gauge["limit"] or ""}
+        rows.append([*(shown[each] for each in header), "ENGAGED" if gauge["engaged"] else ""])
+    return table((*header, "state"), rows)
 
 
 def _section(rows: list[dict[str, Any]], *columns: str) -> list[str]:
@@ -143,10 +155,11 @@ def add_member(
     role: Annotated[str, typer.Option(help="eem, rmm or lmm.")] = "eem",
     firm: str = "",
     appointments: Annotated[str | None, typer.Option(help="Classes. Default: all.")] = None,
+    ssp: Annotated[bool, typer.Option("--ssp", help="Turn on Single Side Protection.")] = False,
     as_json: Json = False,
 ) -> None:
     """Admit a member, or replace its role and appointments."""
-    client.admin.add_member(mpid, role, firm=firm, appointments=appointments)
+    client.admin.add_member(mpid, role, firm=firm, appointments=appointments, ssp=ssp)
     done(as_json, f"{mpid} is a member.")
 
 
@@ -158,10 +171,11 @@ def add_port(
     roles: Words = "trading,market-data",
     mpid: str = "",
     allow: Words = "",
+    type: Annotated[str, typer.Option(help="full, limited or purge.")] = "full",
     as_json: Json = False,
 ) -> None:
     """Make or replace a port, and print its token. The exchange keeps only the token's hash."""
-    token = client.admin.add_port(name, roles, mpid=mpid, allow=allow)
+    token = client.admin.add_port(name, roles, mpid=mpid, allow=allow, type=type)
     done(as_json, token, token=token)
 
 

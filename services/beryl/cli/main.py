@@ -6,7 +6,18 @@ import sys
 
 import typer
 
-from beryl.cli import admin, bench, chain, demo, exchange, journal, scenario, trading
+from beryl.cli import (
+    admin,
+    admin_risk,
+    bench,
+    chain,
+    demo,
+    exchange,
+    journal,
+    protecting,
+    scenario,
+    trading,
+)
 from beryl.cli.output import Json, emit, warn
 from beryl.model.errors import AccessError, BerylError, InputError
 from beryl.version import COMPILED, __version__
@@ -29,8 +40,10 @@ def version(as_json: Json = False) -> None:
 
 for command in (demo.demo, exchange.init, exchange.up, chain.chain, scenario.scenario):
     app.command()(command)
-for remote in trading.COMMANDS:
+for remote in (*trading.COMMANDS, *protecting.COMMANDS):
     app.command()(remote)
+for remote in admin_risk.COMMANDS:
+    admin.app.command()(remote)
 app.command()(admin.status)
 app.add_typer(admin.app, name="admin")
 app.add_typer(journal.app, name="journal")

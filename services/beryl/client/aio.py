@@ -13,7 +13,7 @@ from beryl.client.session import Session
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import AccessError, BerylError
-from beryl.vocabulary import looking, operating, trading
+from beryl.vocabulary import looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import as_method
 from beryl.vocabulary.records import Report, Sale, Top
@@ -43,6 +43,7 @@ class AsyncClient:
 
     `address` is one gateway or several to fail over between. `cursors` resumes the member's reports
     from an earlier client's. After `patience` seconds without any gateway, the client gives up.
+    `cancel_on_disconnect` has its orders, but for GTC ones, cancelled when it closes or is lost.
     """
 
     order = _awaitable(trading.order)
@@ -53,6 +54,14 @@ class AsyncClient:
     equote = _awaitable(trading.equote)
     status = _awaitable(trading.status)
     open_orders = _awaitable(trading.open_orders)
+    mass_cancel = _awaitable(protecting.mass_cancel)
+    unblock = _awaitable(protecting.unblock)
+    purge = _awaitable(protecting.purge)
+    reenter = _awaitable(protecting.reenter)
+    reset_ssp = _awaitable(protecting.reset_ssp)
+    set_arm = _awaitable(protecting.set_arm)
+    set_arm2 = _awaitable(protecting.set_arm2)
+    risk = _awaitable(protecting.risk)
     classes = _awaitable(looking.classes)
     series = _awaitable(looking.series)
     book = _awaitable(looking.book)
@@ -65,11 +74,13 @@ class AsyncClient:
         tls: Tls | None = None,
         cursors: Mapping[str, int] | None = None,
         patience: float = DEFAULT_PATIENCE,
+        cancel_on_disconnect: bool = False,
     ) -> None:
         addresses = [address] if isinstance(address, str) else address
         self.admin = AsyncAdmin(self)
         self._connection = Connection(addresses, token, tls, patience)
         self._start_cursors = dict(cursors or {})
+        self._cancel_on_disconnect = cancel_on_disconnect
         self._port: m.Port | None = None
         self._session: Session | None = None
 
@@ -92,7 +103,7 @@ class AsyncClient:
         try:
             self._port = port = await connection.call(m.PortQuery())
             if {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING} & set(port.roles):
-                self._session = Session(connection, self._start_cursors)
+                self._session = Session(connection, self._start_cursors, self._cancel_on_disconnect)
                 await self._session.opened()
         except BaseException:
             await self.close()
@@ -186,6 +197,19 @@ class AsyncAdmin:
     close_trading = _awaitable(operating.close_trading)
     status = _awaitable(operating.exchange_status)
     take_snapshots = _awaitable(operating.take_snapshots)
+    set_rpm = _awaitable(supervising.set_rpm)
+    remove_rpm = _awaitable(supervising.remove_rpm)
+    reset_rpm = _awaitable(supervising.reset_rpm)
+    set_group = _awaitable(supervising.set_group)
+    remove_group = _awaitable(supervising.remove_group)
+    set_limits = _awaitable(supervising.set_limits)
+    set_arm2_firm = _awaitable(supervising.set_arm2_firm)
+    reset_arm2_firm = _awaitable(supervising.reset_arm2_firm)
+    reset_arm2 = _awaitable(supervising.reset_arm2)
+    mass_cancel = _awaitable(supervising.mass_cancel)
+    unblock = _awaitable(supervising.unblock)
+    set_arm = _awaitable(supervising.set_arm)
+    set_arm2 = _awaitable(supervising.set_arm2)
 
     def __init__(self, client: AsyncClient) -> None:
         self._perform = client._perform

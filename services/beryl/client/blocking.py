@@ -63,8 +63,16 @@ class Client(Trader):
         tls: Tls | None = None,
         cursors: Mapping[str, int] | None = None,
         patience: float = DEFAULT_PATIENCE,
+        cancel_on_disconnect: bool = False,
     ) -> None:
-        self._client = AsyncClient(address, token, tls=tls, cursors=cursors, patience=patience)
+        self._client = AsyncClient(
+            address,
+            token,
+            tls=tls,
+            cursors=cursors,
+            patience=patience,
+            cancel_on_disconnect=cancel_on_disconnect,
+        )
         self.admin: Operator = _Admin(self)
         self.nowait = Pipeline(self._client)
         _run(self._client.connect())

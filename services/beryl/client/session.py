@@ -25,10 +25,15 @@ R = TypeVar("R")
 COMFORTABLE_BACKLOG = 4096
 MAX_BACKLOG = 1_000_000
 _REQUESTS_PER_MESSAGE = 256
+# Well within the shortest timeout that an exchange may set, which is a second.
+_HEARTBEAT_SECONDS = 0.2
+_LOGOUT_SECONDS = 2.0
 
 
 class Session:
-    def __init__(self, connection: Connection, cursors: Mapping[str, int]) -> None:
+    def __init__(
+        self, connection: Connection, cursors: Mapping[str, int], cancel_on_disconnect: bool
+    ) -> None:
         name = secrets.token_urlsafe(9)
         self.inbox = Inbox()
         self.inbox.cursors.update(cursors)
@@ -40,7 +45,11 @@ class Session:
         self._cursors = dict(cursors)
         self._unsent: deque[m.Request] = deque()
         self._syncs_asked = self._syncs_sent = self._syncs_done = 0
+        self._cancel_on_disconnect = cancel_on_disconnect
         self._welcomed = False
+        # The exchange watches a session that quotes or has asked for cancel on disconnect.
+        self._is_watched = False
+        self._logging_out = False
         self._error: BerylError | None = None
         self._to_send = asyncio.Event()
         self._progress = asyncio.Event()
@@ -50,6 +59,10 @@ class Session:
         await self.until(lambda: self._welcomed)
 
     async def close(self) -> None:
+        if self._is_watched and not self._task.done():
+            self._logging_out = True
+            self._to_send.set()
+            await asyncio.wait([self._task], timeout=_LOGOUT_SECONDS)
         self._fail(UnavailableError("the client is closed"))
         self._task.cancel()
         await asyncio.wait([self._task])
@@ -89,13 +102,14 @@ class Session:
     async def _stay_connected(self) -> None:
         attempts = Attempts(self._connection)
         try:
-            while True:
+            while not self._logging_out:
                 try:
                     await self._converse(attempts)
                 except grpc.aio.AioRpcError as error:
                     await attempts.failed(error)
                 else:
-                    await attempts.failed(None)
+                    if not self._logging_out:
+                        await attempts.failed(None)
         except BerylError as error:
             self._fail(error)
         except Exception as error:
@@ -105,6 +119,7 @@ class Session:
     async def _converse(self, attempts: Attempts) -> None:
         call = self._connection.stream(attempts, m.SessionRequest)
         writer = self._loop.create_task(self._write(call))
+        heart = self._loop.create_task(self._beat())
         try:
             while isinstance(data := await call.read(), bytes):
                 attempts.succeeded()
@@ -112,19 +127,32 @@ class Session:
         finally:
             call.cancel()
             writer.cancel()
+            heart.cancel()
+
+    async def _beat(self) -> None:
+        """Wakes the writer, which sends an empty message if it has nothing else."""
+        while True:
+            await asyncio.sleep(_HEARTBEAT_SECONDS)
+            if self._is_watched:
+                self._to_send.set()
 
     async def _write(self, call: Any) -> None:
         # The reader reports the failure of the call.
         with contextlib.suppress(grpc.aio.AioRpcError, asyncio.InvalidStateError):
             cursors = [m.Cursor(*item) for item in self._cursors.items()]
-            await call.write(encode(m.SessionRequest(m.Logon(self._answers.session, cursors))))
+            logon = m.Logon(self._answers.session, cursors, self._cancel_on_disconnect)
+            await call.write(encode(m.SessionRequest(logon)))
             self._unsent = deque(self._answers.unanswered())
             self._syncs_sent = self._syncs_done
-            while True:
-                self._to_send.clear()
-                while self._unsent or self._syncs_sent < self._syncs_asked:
-                    await call.write(self._next_message())
-                await self._to_send.wait()
+            while self._has_news() or not self._logging_out:
+                if not self._has_news():
+                    self._to_send.clear()
+                    await self._to_send.wait()
+                await call.write(self._next_message())
+            await call.write(encode(m.SessionRequest(logout=True)))
+
+    def _has_news(self) -> bool:
+        return bool(self._unsent) or self._syncs_sent < self._syncs_asked
 
     def _next_message(self) -> bytes:
         unsent = self._unsent
@@ -139,7 +167,7 @@ class Session:
 
     def _receive(self, response: m.SessionResponse) -> None:
         if response.welcome is not None:
-            self._welcomed = True
+            self._welcomed, self._is_watched = True, response.welcome.heartbeat_timeout > 0
             for cursor in response.welcome.cursors:
                 self._cursors.setdefault(cursor.source, cursor.sequence)
                 self.inbox.cursors.setdefault(cursor.source, cursor.sequence)

@@ -11,6 +11,7 @@ import uvloop
 
 from beryl.cluster.collector import tune_collector
 from beryl.cluster.coordinator_host import CoordinatorHost
+from beryl.cluster.risk_host import RiskHost
 from beryl.cluster.shard_host import ShardHost
 from beryl.cluster.spec import ClusterSpec
 from beryl.links.peer import Network
@@ -18,6 +19,7 @@ from beryl.model.errors import BerylError
 from beryl.model.sources import COORDINATOR, split_name
 
 _LOG_BYTES = 16 << 20
+_HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost}
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +49,7 @@ def ray_network(spec: ClusterSpec) -> Network:
 
 
 class Part:
-    """One shard, gateway or coordinator. A restart runs the constructor again, which recovers."""
+    """A shard, risk partition, gateway or coordinator. A restart runs the constructor again."""
 
     def __init__(self, spec: ClusterSpec, name: str) -> None:
         self._spec = spec
@@ -93,8 +95,8 @@ class Part:
         if kind == "gateway":
             from beryl.gateway.server import Gateway  # Only a gateway pays for importing gRPC.
 
-            return Gateway(spec.gateways[index], network, name, spec.shards)
-        return (CoordinatorHost if kind == COORDINATOR else ShardHost)(spec, network, name)
+            return Gateway(spec.gateways[index], network, name, spec.shards, spec.risk_partitions)
+        return _HOSTS[kind](spec, network, name)
 
 
 def _log_to_file(spec: ClusterSpec, name: str) -> None:

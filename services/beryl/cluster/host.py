@@ -20,7 +20,7 @@ from beryl.wire import encode
 
 P = ParamSpec("P")
 
-_TICK_SECONDS = 0.25
+TICK_SECONDS = 0.1
 _LOCK_PATIENCE_SECONDS = 5.0
 
 log = logging.getLogger(__name__)
@@ -64,12 +64,9 @@ class Host:
         self._idle = False
 
     async def start(self) -> None:
-        """It listens only when it has acted on all that it missed while it was down."""
-        for follower in self.followers.values():
-            await follower.caught_up.wait()
         self._server = await self._loop.create_server(self._accept, LINK_HOST, 0)
         self.port = self._server.sockets[0].getsockname()[1]
-        self._spawn(self._keep_ticking())
+        self.spawn(self._keep_ticking())
         log.info("serving from record %d", self.store.position.record)
 
     async def stop(self) -> None:
@@ -91,15 +88,20 @@ class Host:
 
     def apply(self, command: m.Command, not_before: int = 0) -> None:
         self.store.apply(max(self.now(), not_before), command)
-        if not self._commit_due:
+        if not self._commit_due and self.is_urgent():
             self._commit_due = True
             self._loop.call_soon(self.commit)
 
+    def is_urgent(self) -> bool:
+        """Whether what has been applied must be committed now, and not by the next tick."""
+        return True
+
     @vital
     def commit(self) -> None:
-        if not self._commit_due:
+        self._commit_due = False
+        if not self.store.is_dirty:
             return
-        self._commit_due = self._idle = False
+        self._idle = False
         self.publish([event for step in self.store.commit() for event in step.events])
         for link in self._links:
             link.flush()
@@ -124,13 +126,12 @@ class Host:
         elif isinstance(frame, m.Unsubscribe):
             self.streams.unsubscribe(link, frame.id)
         elif isinstance(frame, m.Call):
-            self._spawn(self._reply(link, frame))
+            self.spawn(self._reply(link, frame))
 
     async def answer(self, question: m.Question | None) -> Message:
         """It is called with nothing uncommitted. An InputError goes back to the asker."""
         if isinstance(question, m.AskHead):
-            marks = self.session_marks(question.mpid, question.session)
-            return m.Head(self.store.position.sequence, marks)
+            return m.Head(self.store.position.sequence)
         if isinstance(question, m.AskStatus):
             return self.status()
         if isinstance(question, m.AskSnapshot):
@@ -168,18 +169,17 @@ class Host:
 
     async def _keep_ticking(self) -> None:
         while True:
-            await asyncio.sleep(_TICK_SECONDS)
-            self._tick()
+            await asyncio.sleep(TICK_SECONDS)
+            self.tick()
 
-    @vital
-    def _tick(self) -> None:
+    def tick(self) -> None:
         self.commit()
         self.streams.report_progress()
         if self._idle:
             self.store.seal()
         self._idle = True
 
-    def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
+    def spawn(self, work: Coroutine[Any, Any, None]) -> None:
         task = self._loop.create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._reap)

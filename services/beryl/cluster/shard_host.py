@@ -1,10 +1,10 @@
-"""A shard's service: requests from gateways, directives from the coordinator, and market data."""
+"""A shard's service: requests, news of sessions, and market data."""
 
-from collections import deque
-
-from beryl.cluster.host import Host
+from beryl.cluster.directed_host import DirectedHost
 from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.vigil import Vigil
 from beryl.engine import queries
+from beryl.engine.gauges import list_gauges
 from beryl.engine.shard import Shard
 from beryl.links.link import Link
 from beryl.links.peer import Network
@@ -15,20 +15,37 @@ from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
 
 
-class ShardHost(Host):
+class ShardHost(DirectedHost):
     def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
         super().__init__(spec, network, name)
-        assert isinstance(self.store.machine, Shard)
-        self._shard = self.store.machine
-        # Requests that rely on a directive that has yet to arrive, and all that came after them.
-        self._held: deque[m.Submit] = deque()
-        self.follow(COORDINATOR, self._shard.following.get(COORDINATOR, 0), self._relay)
+        assert isinstance(self.machine, Shard)
+        self._shard = self.machine
+        self._vigil = Vigil(self._shard.market)
+
+    async def start(self) -> None:
+        """It listens only when it has acted on all that it missed while it was down."""
+        await self.catch_up([COORDINATOR])
+        await self.catch_up(self.spec.risk_names)
+        self.is_ready = True
+        await super().start()
+
+    def take(self, frame: m.Submit | m.Heard) -> None:
+        if isinstance(frame, m.Heard):
+            for news in self._vigil.hear(frame.sessions):
+                self.apply(news)
+        elif frame.requests is not None:
+            self.apply(frame.requests)
+
+    def tick(self) -> None:
+        lost = [] if self.spec.manual_clock else self._vigil.tick()
+        for news in lost:
+            self.apply(news)
+        super().tick()
+        for news in lost:
+            self.streams.report_loss(news.mpid, news.session)
 
     def receive(self, link: Link, frame: m.Frame) -> None:
-        if isinstance(frame, m.Submit):
-            self._held.append(frame)
-            self._release()
-        elif isinstance(frame, m.Subscribe) and frame.topic == TOPIC_MARKET:
+        if isinstance(frame, m.Subscribe) and frame.topic == TOPIC_MARKET:
             self.commit()
             self.streams.watch(link, frame, queries.market_snapshot(self._shard.market, frame.key))
         else:
@@ -45,6 +62,12 @@ class ShardHost(Host):
 
     async def answer(self, question: m.Question | None) -> Message:
         market = self._shard.market
+        if isinstance(question, m.AskHead):
+            marks = self.session_marks(question.mpid, question.session)
+            wait = queries.reconnect_in(market, question.mpid, question.port, self.now())
+            return m.Head(self.store.position.sequence, marks, wait)
+        if isinstance(question, m.AskGauges):
+            return list_gauges(market, question.mpid, self.now())
         if isinstance(question, m.AskOrders) and question.query is not None:
             return queries.list_orders(market, question.mpid, question.query)
         if isinstance(question, m.AskBook) and question.query is not None:
@@ -57,17 +80,3 @@ class ShardHost(Host):
         status = super().status()
         queries.add_counts(self._shard.market, status)
         return status
-
-    def _relay(self, source: str, events: list[m.Event]) -> None:
-        for event in events:
-            if self._shard.wants(event):
-                self.apply(m.Relayed(source, event), event.stamp)
-        self._release()
-        self.commit()
-
-    def _release(self) -> None:
-        known = self.followers[COORDINATOR].sequence
-        while self._held and self._held[0].directory_sequence <= known:
-            requests = self._held.popleft().requests
-            if requests is not None:
-                self.apply(requests)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from beryl.gateway.options import GatewayOptions
 from beryl.journal.store import SEGMENT_BYTES
-from beryl.model.sources import COORDINATOR, gateway_name, shard_name
+from beryl.model.sources import COORDINATOR, gateway_name, risk_name, shard_name
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class ClusterSpec:
     shards: int = 2
     gateways: tuple[GatewayOptions, ...] = (GatewayOptions(),)
     segment_bytes: int = SEGMENT_BYTES
+    risk_partitions: int = 1
     # The clock then moves only when an operator sets it.
     manual_clock: bool = False
     secret: bytes = field(default_factory=lambda: secrets.token_bytes(32), repr=False)
@@ -23,7 +24,15 @@ class ClusterSpec:
 
     @property
     def source_names(self) -> list[str]:
-        return [COORDINATOR, *map(shard_name, range(self.shards))]
+        return [COORDINATOR, *self.shard_names, *self.risk_names]
+
+    @property
+    def shard_names(self) -> list[str]:
+        return [shard_name(index) for index in range(self.shards)]
+
+    @property
+    def risk_names(self) -> list[str]:
+        return [risk_name(index) for index in range(self.risk_partitions)]
 
     @property
     def gateway_names(self) -> list[str]:

@@ -87,6 +87,11 @@ class Streams:
             if subscriber.asked.topic != TOPIC_MARKET and subscriber.through < head:
                 self._deliver([subscriber], [], head)
 
+    def report_loss(self, mpid: str, session: str) -> None:
+        for each in self._by_topic.get((TOPIC_REPORTS, mpid), ()):
+            if each.asked.session == session:
+                each.link.send(m.Delivery(each.asked.id, through=each.through, lost=True))
+
     def note_applied(self, link: Link, applied: m.Applied) -> None:
         subscriber = self._live.get((link, applied.id))
         if subscriber is not None:

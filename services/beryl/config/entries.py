@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from beryl.config.schema import ClassEntry, Config
+from beryl.config.schema import ClassEntry, Config, Section
 from beryl.directory.calendar import today, trading_day_from
 from beryl.directory.configuring import PORT_KEY, amendments
 from beryl.directory.directory import Directory
@@ -13,7 +13,8 @@ from beryl.model import messages as m
 from beryl.model.dates import date_number
 from beryl.model.errors import InputError
 from beryl.model.settings import parse_setting
-from beryl.vocabulary import changes
+from beryl.vocabulary import changes, supervising
+from beryl.vocabulary.action import Action
 from beryl.wire import encode
 
 _Recipe = tuple[str, Callable[[], m.Change]]
@@ -40,10 +41,11 @@ def config_entries(config: Config, chain: Chain | None = None) -> list[m.Configu
 def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
     day = config.trading_date or (chain.trading_date if chain else trading_day_from(today()))
     yield "trading_date", partial(m.StartDay, date_number(day))
+    yield "cluster.risk_partitions", partial(m.SetRiskPartitions, config.cluster.risk_partitions)
     for name, value in config.settings.items():
         yield f"setting {name}", partial(_setting, name, str(value))
     for member in config.members:
-        terms = member.mpid, member.role, member.firm, member.appointments
+        terms = member.mpid, member.role, member.firm, member.appointments, member.ssp
         yield f"member {member.mpid}", partial(changes.set_member, *terms)
     chained = dict(chain.classes) if chain else {}
     named = {entry.underlying.upper() for entry in config.classes}
@@ -60,8 +62,29 @@ def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
         if config.open_at_start:
             yield f"opening of {underlying}", partial(m.OpenTrading, underlying)
     for port in config.ports:
-        details = port.name, port.mpid, port.roles, port.token_hash.lower(), port.allow
+        details = port.name, port.mpid, port.roles, port.token_hash.lower(), port.allow, port.type
         yield PORT_KEY + port.name, partial(changes.set_port, *details)
+    yield from _risk_recipes(config)
+
+
+def _risk_recipes(config: Config) -> Iterator[_Recipe]:
+    for group in config.groups:
+        yield f"group {group.name}", partial(_change, supervising.set_group, group)
+    for rate in config.rpm:
+        key = f"rpm {rate.subject} {rate.metric} {rate.name or f'{rate.action}-{rate.window}'}"
+        yield key, partial(_change, supervising.set_rpm, rate)
+    for limits in config.limits:
+        key = f"limits {limits.firm} {limits.underlying}".strip()
+        yield key, partial(_change, supervising.set_limits, limits)
+    for arm2 in config.arm2_firm:
+        yield f"arm2_firm {arm2.firm}", partial(_change, supervising.set_arm2_firm, arm2)
+
+
+def _change(verb: Callable[..., Action[None]], entry: Section) -> m.Change:
+    """The entry's keys are the verb's arguments."""
+    [request] = verb(**entry.model_dump(exclude_none=True)).messages
+    assert isinstance(request, m.ApplyRequest) and request.change is not None
+    return request.change
 
 
 def _setting(name: str, value: str) -> m.Change:

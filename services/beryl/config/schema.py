@@ -16,6 +16,7 @@ class Section(BaseModel):
 class ClusterSection(Section):
     shards: int = Field(default=2, ge=1, le=MAX_SHARDS)
     gateways: int = Field(default=1, ge=1, le=64)
+    risk_partitions: int = Field(default=1, ge=1, le=64)
     data: str = "data"
     segment_mib: int = Field(default=64, ge=1, le=1024)
     ray_address: str = ""
@@ -52,6 +53,7 @@ class MemberEntry(Section):
     firm: str = ""
     role: str = "eem"
     appointments: list[str] | None = None
+    ssp: bool = False
 
 
 class PortEntry(Section):
@@ -60,6 +62,44 @@ class PortEntry(Section):
     roles: list[str]
     token_hash: str
     allow: list[str] = []
+    type: str = "full"
+
+
+class GroupEntry(Section):
+    name: str
+    mpids: list[str]
+    owner: str = ""
+    clearing: bool = False
+    controller: str = ""
+
+
+class RpmEntry(Section):
+    subject: str
+    metric: str
+    limit: int
+    window: str
+    action: str = "block"
+    warn: int = 0
+    name: str = ""
+
+
+class LimitsEntry(Section):
+    firm: str
+    underlying: str = ""
+    order_size: int | None = None
+    cross_size: int | None = None
+    open_orders: int | None = None
+    open_contracts: int | None = None
+    complex_order_size: int | None = None
+    complex_cross_size: int | None = None
+    complex_open_orders: int | None = None
+    complex_open_contracts: int | None = None
+
+
+class Arm2FirmEntry(Section):
+    firm: str
+    classes: int
+    window: str
 
 
 class Config(Section):
@@ -73,3 +113,7 @@ class Config(Section):
     classes: list[ClassEntry] = []
     members: list[MemberEntry] = []
     ports: list[PortEntry] = []
+    groups: list[GroupEntry] = []
+    rpm: list[RpmEntry] = []
+    limits: list[LimitsEntry] = []
+    arm2_firm: list[Arm2FirmEntry] = []

@@ -45,6 +45,8 @@ def _plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.
         return []
     if isinstance(change, m.OpenTrading) and directory.closed:
         return []
+    if isinstance(change, m.SetRiskPartitions):
+        return [change]
     if isinstance(change, m.AddSeries):
         live = [s for s in change.symbols if parse_symbol(s).expiry >= directory.trading_date]
         change = m.AddSeries(change.underlying, live)

@@ -3,7 +3,7 @@
 from beryl.directory.routing import Router
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.settings import default_settings
+from beryl.model.policy import Policy
 from beryl.model.symbols import parse_symbol
 
 
@@ -15,7 +15,8 @@ class Directory:
         self.stamp = 0
         self.trading_date = 0
         self.closed = False
-        self.settings = default_settings()
+        self.policy = Policy(saved.policy if saved else None)
+        self.settings = self.policy.settings
         self.classes: dict[str, m.OptionClass] = {}
         self.open_classes: set[str] = set()
         self.series: dict[str, list[m.Series]] = {}
@@ -40,12 +41,12 @@ class Directory:
         return [m.Directive(self.sequence, stamp, command.author, command.change)]
 
     def learn(self, change: m.Change | None) -> None:
+        self.policy.learn(change)
         match change:
-            case m.SetSetting(setting=m.Setting() as setting):
-                self.settings[setting.name] = setting.value
             case m.SetClass(option_class=m.OptionClass() as options):
                 self.classes[options.underlying] = options
                 self.series.setdefault(options.underlying, [])
+                self.router.class_shards[options.underlying] = options.shard or 0
             case m.AddSeries():
                 self._add_series(change)
             case m.SetMember(member=m.Member() as member):
@@ -74,7 +75,7 @@ class Directory:
             stamp=self.stamp,
             trading_date=self.trading_date,
             closed=self.closed,
-            settings=[m.Setting(*item) for item in sorted(self.settings.items())],
+            policy=self.policy.changes(),
             classes=list(self.classes.values()),
             open_classes=sorted(self.open_classes),
             series=self._listings,
@@ -89,7 +90,6 @@ class Directory:
         self.open_classes = set(saved.open_classes)
         self.config = {entry.key: entry.digest for entry in saved.config}
         for change in (
-            *map(m.SetSetting, saved.settings),
             *map(m.SetClass, saved.classes),
             *saved.series,
             *map(m.SetMember, saved.members),

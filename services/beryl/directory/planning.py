@@ -5,6 +5,7 @@ import datetime
 from beryl.directory import validation
 from beryl.directory.calendar import trading_day_from
 from beryl.directory.directory import Directory
+from beryl.directory.risk_planning import plan_risk
 from beryl.model import messages as m
 from beryl.model.dates import date_number, to_date
 from beryl.model.errors import InputError, required, unknown
@@ -42,7 +43,7 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
             if change.stamp < directory.stamp:
                 raise InputError("the clock cannot go back")
         case _:
-            raise InputError("the change is empty, or of a kind that this version does not know")
+            return plan_risk(directory, change)
     return [change]
 
 

@@ -4,7 +4,7 @@ from beryl.directory.directory import Directory
 from beryl.directory.routing import Place
 from beryl.directory.validation import listed_class
 from beryl.model import messages as m
-from beryl.model.enums import ORDER_STATUS_OPEN
+from beryl.model.enums import ORDER_STATUS_OPEN, RPM_ACTION_NOTIFY
 from beryl.model.errors import InputError
 
 
@@ -32,10 +32,29 @@ def merge_orders(lists: list[m.OrderList]) -> m.OrderList:
 
 
 def without_token(port: m.Port) -> m.Port:
-    return m.Port(port.name, port.mpid, port.roles, allow=port.allow)
+    return m.Port(port.name, port.mpid, port.roles, allow=port.allow, type=port.type)
 
 
-def exchange_status(directory: Directory, sources: list[m.SourceStatus]) -> m.ExchangeStatus:
+def merge_gauges(lists: list[m.GaugeList]) -> m.GaugeList:
+    """Each gauge once. A bare one that says "engaged" marks the counts of its subject instead."""
+    gauges = {
+        (each.subject, each.protection, each.scope, each.name): each
+        for one in lists
+        for each in one.gauges
+    }
+    bare = {key for key in gauges if key[2:] == ("", "")}
+    marked = set()
+    for key, gauge in gauges.items():
+        latch = key[0], key[1], "", ""
+        if key != latch and latch in bare and gauge.action != RPM_ACTION_NOTIFY:
+            gauge.engaged = True
+            marked.add(latch)
+    return m.GaugeList([gauges[key] for key in sorted(gauges.keys() - marked)])
+
+
+def exchange_status(
+    directory: Directory, sources: list[m.SourceStatus], gauges: m.GaugeList
+) -> m.ExchangeStatus:
     return m.ExchangeStatus(
         trading_date=directory.trading_date,
         sources=sources,
@@ -46,4 +65,6 @@ def exchange_status(directory: Directory, sources: list[m.SourceStatus]) -> m.Ex
         members=list(directory.members.values()),
         ports=[without_token(port) for port in directory.ports.values()],
         settings=[m.Setting(*item) for item in sorted(directory.settings.items())],
+        groups=list(directory.policy.groups.values()),
+        gauges=gauges.gauges,
     )

@@ -4,28 +4,38 @@ from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
+from beryl.directory.instructions import ALL_KINDS, complete, parts_of
 from beryl.model.enums import (
+    INTEREST_KIND_ORDER,
     LANE_ORDERS,
     LANE_QUOTES,
+    PORT_ROLE_QUOTING,
+    PORT_ROLE_TRADING,
+    PORT_TYPE_LIMITED,
+    PORT_TYPE_PURGE,
     REASON_BAD_ID,
     REASON_BAD_INSTRUCTION,
     REASON_NOT_PERMITTED,
     REASON_UNKNOWN_ORDER,
     REASON_UNKNOWN_SERIES,
 )
-from beryl.model.errors import InputError
+from beryl.model.errors import AccessError, InputError
 from beryl.model.ids import ID_RULE, is_valid_id
 from beryl.model.limits import MAX_BULK_SIDES, MAX_ID_LENGTH, MAX_REQUESTS_PER_MESSAGE
 from beryl.model.messages import (
     CancelOrder,
+    Control,
     EQuote,
     NewOrder,
+    Port,
+    Purge,
     Quotes,
     ReplaceOrder,
     Report,
     Request,
     Requests,
     Series,
+    SessionTerms,
 )
 from beryl.model.rejections import rejection_of
 from beryl.model.symbols import canonical
@@ -69,6 +79,7 @@ class Router:
     """The map from series to shards."""
 
     def __init__(self) -> None:
+        self.class_shards: dict[str, int] = {}
         self._by_symbol: dict[str, Place] = {}
         self._by_id: dict[int, Place] = {}
 
@@ -93,22 +104,23 @@ class Routing:
     """Where one message's requests go. It writes each symbol in its canonical form."""
 
     def __init__(
-        self, router: Router, mpid: str, session: str, may_trade: bool, may_quote: bool
+        self, router: Router, shards: int, port: Port, session: str, terms: SessionTerms
     ) -> None:
         self.batches: list[tuple[int, Requests]] = []
         self.rejections: list[Report] = []
         self._router = router
-        self._mpid = mpid
+        self._shards = shards
+        self._mpid = port.mpid
         self._session = session
-        self._may_trade = may_trade
-        self._may_quote = may_quote
+        self._terms = terms
+        self._type = port.type
+        self._may_trade = PORT_ROLE_TRADING in port.roles
+        self._may_quote = PORT_ROLE_QUOTING in port.roles
 
     def add(self, requests: list[Request]) -> None:
         for request in requests:
-            is_quote = isinstance(request, (Quotes, EQuote))
-            if not (self._may_quote if is_quote else self._may_trade):
-                role = "quoting" if is_quote else "trading"
-                self._reject(request, REASON_NOT_PERMITTED, f"the port lacks the {role} role")
+            if objection := self._objection(request):
+                self._reject(request, REASON_NOT_PERMITTED, objection)
             elif isinstance(request, Quotes):
                 self._add_bulk(request)
             elif isinstance(request, NewOrder):
@@ -123,6 +135,37 @@ class Routing:
                 request.symbol = self._add(request, id, request.symbol, LANE_ORDERS)
             elif isinstance(request, EQuote):
                 request.symbol = self._add(request, request.id, request.symbol, LANE_QUOTES)
+            elif isinstance(request, Control):
+                self._add_control(request)
+
+    def _objection(self, request: Request) -> str:
+        if self._type == PORT_TYPE_PURGE:
+            is_purge = isinstance(request, Control) and isinstance(request.instruction, Purge)
+            return "" if is_purge else "a purge port sends nothing but purges"
+        if isinstance(request, Quotes) and self._type == PORT_TYPE_LIMITED:
+            return "a limited port sends no Standard quotes"
+        if isinstance(request, (Quotes, EQuote)):
+            return "" if self._may_quote else "the port lacks the quoting role"
+        if self._may_trade or isinstance(request, Control):
+            return ""
+        return "the port lacks the trading role"
+
+    def _add_control(self, control: Control) -> None:
+        kinds = [
+            kind
+            for kind in ALL_KINDS
+            if (self._may_trade if kind == INTEREST_KIND_ORDER else self._may_quote)
+        ]
+        try:
+            instruction = complete(self._router, control.instruction, kinds)
+        except AccessError as denial:
+            self._reject(control, REASON_NOT_PERMITTED, str(denial))
+        except InputError as fault:
+            self._reject(control, REASON_BAD_INSTRUCTION, str(fault))
+        else:
+            parts = parts_of(self._router, instruction, self._shards)
+            for shard, lane, part in parts:
+                self._batch(shard, lane).append(Control(control.number, part, len(parts)))
 
     def _add(self, request: Request, id: str, symbol: str, lane: i64) -> str:
         place = self._router.find(symbol)
@@ -178,7 +221,7 @@ class Routing:
         for batch_shard, batch in self.batches:
             if batch_shard == shard and batch.lane == lane:
                 return batch.requests
-        batch = Requests(self._mpid, self._session, lane)
+        batch = Requests(self._mpid, self._session, lane, None, self._terms)
         self.batches.append((shard, batch))
         return batch.requests
 

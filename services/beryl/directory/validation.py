@@ -10,6 +10,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, unknown
 from beryl.model.limits import MAX_SIZE
+from beryl.model.words import one_of
 
 DEFAULT_MIN_QUOTE = 10
 _DEFAULT_OVERLAYS = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
@@ -43,14 +44,14 @@ def known_member(directory: Directory, mpid: str) -> m.Member:
 def complete_class(directory: Directory, given: m.OptionClass, shards: int) -> m.OptionClass:
     options = m.OptionClass(
         underlying=check_underlying(given.underlying),
-        ticks=_one_of(given.ticks or e.TICK_TABLE_PENNY, e.TICK_TABLE_WORDS, "tick table"),
-        allocation=_one_of(
+        ticks=one_of(given.ticks or e.TICK_TABLE_PENNY, e.TICK_TABLE_WORDS, "tick table"),
+        allocation=one_of(
             given.allocation or e.ALLOCATION_PRO_RATA, e.ALLOCATION_WORDS, "allocation"
         ),
         overlays=_overlays(given),
         plmm=given.plmm,
         min_quote=DEFAULT_MIN_QUOTE if given.min_quote is None else given.min_quote,
-        style=_one_of(given.style or e.STYLE_AMERICAN, e.STYLE_WORDS, "style"),
+        style=one_of(given.style or e.STYLE_AMERICAN, e.STYLE_WORDS, "style"),
         shard=_shard(directory, given, shards),
     )
     if not 0 < (options.min_quote or 0) <= MAX_SIZE:
@@ -65,9 +66,14 @@ def complete_member(directory: Directory, given: m.Member) -> m.Member:
     member = m.Member(
         mpid=given.mpid,
         firm=check_name(given.firm or (old.firm if old else given.mpid), "firm"),
-        role=_one_of(given.role or e.ROLE_EEM, e.ROLE_WORDS, "role"),
+        role=one_of(given.role or e.ROLE_EEM, e.ROLE_WORDS, "role"),
         appointments=sorted({a if a == "*" else check_underlying(a) for a in given.appointments}),
+        ssp=given.ssp,
     )
+    if member.mpid in directory.policy.groups:
+        raise InputError(f"{member.mpid} is the name of an RPM group")
+    if member.role == e.ROLE_EEM and member.ssp:
+        raise InputError(f"{member.mpid} is an EEM, and only a market maker has SSP")
     if old is not None and old.firm != member.firm:
         raise InputError(f"{member.mpid} belongs to firm {old.firm}, and an MPID cannot move")
     if member.role == e.ROLE_EEM and member.appointments:
@@ -80,13 +86,20 @@ def complete_member(directory: Directory, given: m.Member) -> m.Member:
 
 def check_port(directory: Directory, port: m.Port) -> None:
     name = check_name(port.name, "port")
-    roles = {_one_of(role, e.PORT_ROLE_WORDS, "port role") for role in port.roles}
+    roles = {one_of(role, e.PORT_ROLE_WORDS, "port role") for role in port.roles}
     if not roles:
         raise InputError(f"port {name} has no role")
     if port.mpid:
         known_member(directory, port.mpid)
     elif roles & {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING}:
         raise InputError(f"port {name} trades or quotes, so it needs an MPID")
+    kind = one_of(port.type or e.PORT_TYPE_FULL, e.PORT_TYPE_WORDS, "port type")
+    if kind != e.PORT_TYPE_FULL and e.PORT_ROLE_QUOTING not in roles:
+        raise InputError(
+            f"port {name} is a {e.PORT_TYPE_WORDS[kind]} port, so it needs the quoting role"
+        )
+    if kind == e.PORT_TYPE_PURGE and e.PORT_ROLE_TRADING in roles:
+        raise InputError(f"port {name} is a purge port, so it cannot have the trading role")
     if not re.fullmatch(r"[0-9a-f]{64}", port.token_hash):
         raise InputError(f"the token hash of port {name} is not a SHA-256 in hexadecimal")
     for other in directory.ports.values():
@@ -102,16 +115,10 @@ def parse_networks(allow: Iterable[str]) -> list[ipaddress.IPv4Network | ipaddre
         raise InputError(f"allow-list: {error}") from None
 
 
-def _one_of(number: int, words: dict[int, str], what: str) -> int:
-    if number not in words:
-        raise unknown(what, str(number), words.values())
-    return number
-
-
 def _overlays(given: m.OptionClass) -> list[int]:
     """Rule 514(d)."""
     price_time = given.allocation == e.ALLOCATION_PRICE_TIME
-    asked = {_one_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in given.overlays}
+    asked = {one_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in given.overlays}
     if not asked:
         return [e.OVERLAY_NONE] if price_time else list(_DEFAULT_OVERLAYS)
     if price_time and asked != {e.OVERLAY_NONE}:

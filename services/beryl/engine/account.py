@@ -1,13 +1,24 @@
-"""What a shard knows of one MPID: its role, its orders and its sessions' request numbers."""
+"""What a shard knows of one MPID: its role, its orders, its sessions and its limits."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
+from mypy_extensions import i64
+
 from beryl.engine.finished import FinishedOrders
 from beryl.model.enums import ROLE_EEM
 from beryl.model.limits import SESSIONS_KEPT
-from beryl.model.messages import Member, OrderState, SessionMarks
+from beryl.model.messages import (
+    Block,
+    Member,
+    OrderState,
+    Presence,
+    SessionMarks,
+    SetArm,
+    SetArm2Class,
+    Usage,
+)
 
 if TYPE_CHECKING:
     from beryl.engine.interest import Interest
@@ -24,6 +35,21 @@ class Account:
         self.finished = FinishedOrders()
         # Least recently active first.
         self.sessions: dict[str, SessionMarks] = {}
+        # The sessions on which its quotes or orders depend, and when each port last lost one.
+        self.watched: dict[str, Presence] = {}
+        self.lost_ports: dict[str, int] = {}
+        self.blocks: list[Block] = []
+        # By class, which is empty for all.
+        self.arm: dict[str, SetArm] = {}
+        self.arm2: dict[str, SetArm2Class] = {}
+        self.open_contracts: i64 = 0
+        # What the command in hand has added to the counts that risk keeps.
+        self.usage: Usage | None = None
+        # These follow from the policy and the latches.
+        self.order_size: i64 = 0
+        self.class_order_sizes: dict[str, int] = {}
+        self.rpm_engaged = False
+        self.arm2_engaged = False
 
     def configure(self, member: Member) -> None:
         self.member = member
@@ -32,6 +58,13 @@ class Account:
     def is_appointed(self, underlying: str) -> bool:
         appointments = self.member.appointments
         return self.is_maker and ("*" in appointments or underlying in appointments)
+
+    def is_blocked(self, kind: i64, underlying: str) -> bool:
+        """Rule 519C(b)."""
+        for block in self.blocks:
+            if block.kind == kind and block.underlying in ("", underlying):
+                return True
+        return False
 
     def find(self, id: str) -> OrderState | None:
         """An open order, or one that is finished and not yet forgotten."""

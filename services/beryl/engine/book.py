@@ -8,7 +8,7 @@ from mypy_extensions import i64
 
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide, Level
-from beryl.model.enums import SIDE_BUY, SIDE_SELL, TRADING_STATE_OPEN
+from beryl.model.enums import RIGHT_CALL, SIDE_BUY, SIDE_SELL, TRADING_STATE_OPEN
 from beryl.model.messages import Sale, Series, Top
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ class Book:
         self.series_id: i64 = series.id
         self.symbol = series.symbol
         self.expiry: i64 = series.expiry
+        self.is_call = series.right == RIGHT_CALL
         self.listed = listed
         self.state = state
         self.bids = BookSide(self, SIDE_BUY)

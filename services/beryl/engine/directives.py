@@ -1,23 +1,26 @@
 """Carries out the directory's changes on a shard."""
 
 from beryl.engine.account import Account
+from beryl.engine.controls import act_for, reset_arm2_class
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.removal import cancel_quotes
 from beryl.engine.trading_day import close_day, open_class, start_day
 from beryl.model.enums import REASON_NOT_PERMITTED, TRADING_STATE_CLOSED, TRADING_STATE_PRE_OPEN
 from beryl.model.messages import (
+    ActFor,
     AddSeries,
     Change,
     CloseTrading,
+    Directive,
     Member,
     OpenTrading,
     OptionClass,
     RemovePort,
+    ResetArm2Class,
     SetClass,
     SetMember,
     SetPort,
-    SetSetting,
     StartDay,
 )
 from beryl.model.symbols import parse_symbol
@@ -29,12 +32,19 @@ def concerns(market: Market, change: Change | None) -> bool:
         return change.underlying in market.classes
     if isinstance(change, SetClass):
         return change.option_class is not None and change.option_class.shard == market.shard
+    if isinstance(change, ActFor) and change.instruction is not None:
+        if change.undelivered is not None:
+            return change.undelivered.shard == market.shard
+        return not change.instruction.underlying or change.instruction.underlying in market.classes
     return not isinstance(change, (SetPort, RemovePort))
 
 
-def carry_out(market: Market, change: Change | None) -> None:
-    if isinstance(change, SetSetting) and change.setting is not None:
-        market.set_setting(change.setting.name, change.setting.value)
+def carry_out(market: Market, directive: Directive) -> None:
+    change = directive.change
+    if isinstance(change, ActFor):
+        act_for(market, change, directive.author)
+    elif isinstance(change, ResetArm2Class):
+        reset_arm2_class(market, change)
     elif isinstance(change, SetClass) and change.option_class is not None:
         _set_class(market, change.option_class)
     elif isinstance(change, AddSeries):
@@ -49,6 +59,9 @@ def carry_out(market: Market, change: Change | None) -> None:
                 open_class(market, listed)
     elif isinstance(change, CloseTrading):
         close_day(market)
+    was_reset: bool = market.latches.learn(directive)
+    if market.policy.learn(change) or was_reset:
+        market.read_policy()
 
 
 def _set_class(market: Market, options: OptionClass) -> None:
@@ -78,5 +91,5 @@ def _set_member(market: Market, member: Member) -> None:
         if seat is not None:
             seat.appointed = account.is_appointed(listed.underlying)
             if not seat.appointed:
-                quotes = seat.resting_in(listed.books)
+                quotes = seat.live_sides(listed.books)
                 cancel_quotes(market.out, account, quotes, REASON_NOT_PERMITTED)

@@ -39,6 +39,8 @@ class Interest:
         self.time_in_force = time_in_force
         self.origin = origin
         self.directed_to = ""
+        # The session that entered an order.
+        self.session = ""
         self.limit: i64 = 0
         self.price: i64 = 0
         self.display: i64 = 0

@@ -8,8 +8,12 @@ from beryl.engine.account import Account
 from beryl.engine.book import Book
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.outbox import Outbox
-from beryl.model.messages import Series
-from beryl.model.settings import PRIORITY_WIDTH, default_settings
+from beryl.engine.seat import Seat
+from beryl.model.enums import PROTECTION_ARM2_FIRM, PROTECTION_RPM
+from beryl.model.latches import Latches
+from beryl.model.messages import Series, SetArm
+from beryl.model.policy import Policy
+from beryl.model.settings import ARM_PERCENT, ARM_WINDOW, ORDER_SIZE, PRIORITY_WIDTH
 
 # Order and trade ids end in three digits that name the shard, so they are unique across shards.
 _ID_STRIDE: Final = 1000
@@ -22,8 +26,10 @@ class Market:
         self.out = Outbox()
         self.trading_date: i64 = 0
         self.closed = False
-        self.settings = default_settings()
-        self.priority_width: i64 = self.settings[PRIORITY_WIDTH]
+        self.policy = Policy()
+        self.latches = Latches()
+        self.priority_width: i64 = 0
+        self.default_arm = SetArm()
         self.accounts: dict[str, Account] = {}
         self.classes: dict[str, ListedClass] = {}
         self.books: dict[str, Book] = {}
@@ -32,10 +38,22 @@ class Market:
         self.orders: i64 = 0
         self.trades: i64 = 0
         self.arrivals: i64 = 0
+        # The makers whose Standard quotes have traded at the price in hand.
+        self.traded_seats: list[Seat] = []
+        self.read_policy()
 
-    def set_setting(self, name: str, value: i64) -> None:
-        self.settings[name] = value
-        self.priority_width = self.settings[PRIORITY_WIDTH]
+    def read_policy(self) -> None:
+        """Puts what the policy and the latches say where the rules can read it at no cost."""
+        policy, latches = self.policy, self.latches
+        self.priority_width = policy.settings[PRIORITY_WIDTH]
+        self.default_arm = SetArm("", policy.settings[ARM_PERCENT], policy.settings[ARM_WINDOW])
+        for mpid, account in self.accounts.items():
+            firm = account.member.firm
+            account.order_size = policy.limit(firm, ORDER_SIZE)
+            account.class_order_sizes = policy.class_limits(firm, ORDER_SIZE)
+            subjects = policy.subjects_of(mpid)
+            account.rpm_engaged = any(latches.action(PROTECTION_RPM, each) for each in subjects)
+            account.arm2_engaged = latches.action(PROTECTION_ARM2_FIRM, firm) != 0
 
     def add_book(self, series: Series, listed: ListedClass, state: i64) -> Book:
         book = Book(series, listed, state, self.out.touched)

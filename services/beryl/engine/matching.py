@@ -3,13 +3,17 @@
 from mypy_extensions import i64
 
 from beryl.engine.allocation import Share, price_time, pro_rata
+from beryl.engine.arm import check_arm, count_execution
 from beryl.engine.book import Book
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.engine.outbox import Outbox
 from beryl.engine.removal import cancel, finish
+from beryl.engine.single_side import protect_side
 from beryl.model.enums import (
+    INTEREST_KIND_ORDER,
+    INTEREST_KIND_QUOTE,
     ORDER_STATUS_FILLED,
     REASON_SELF_TRADE,
     REASON_UNFILLED,
@@ -60,6 +64,8 @@ def _trade(market: Market, incoming: Interest, contra: BookSide) -> None:
             shares = pro_rata(level, incoming, at_nbbo, market.priority_width)
         for share in shares:
             _execute(market, incoming, share, level.price)
+        if market.traded_seats:
+            check_arm(market)
 
 
 def _prevent_self_trade(out: Outbox, incoming: Interest, contra: BookSide) -> None:
@@ -100,20 +106,29 @@ def _execute(market: Market, incoming: Interest, share: Share, price: i64) -> No
     market.out.record(trade)
     resting.side.shrink(resting, size)
     incoming.leaves -= size
-    _fill(market.out, resting, trade)
-    _fill(market.out, incoming, trade)
+    _fill(market, resting, trade)
+    _fill(market, incoming, trade)
     _publish_sale(market.out, book, trade)
 
 
-def _fill(out: Outbox, interest: Interest, trade: Trade) -> None:
-    interest.filled += trade.size
+def _fill(market: Market, interest: Interest, trade: Trade) -> None:
+    out, owner, size = market.out, interest.owner, trade.size
+    interest.filled += size
     if interest.leaves == 0:
         finish(interest, ORDER_STATUS_FILLED)
     report = out.report(REPORT_KIND_FILL, interest)
-    report.last_size = trade.size
+    report.last_size = size
     report.last_price = trade.price
     report.trade_id = trade.trade_id
     report.resting = interest.side.which != trade.aggressor
+    if interest.kind == INTEREST_KIND_QUOTE:
+        count_execution(market, interest, size)
+    else:
+        owner.open_contracts -= size
+    if interest.kind == INTEREST_KIND_ORDER:
+        out.usage(owner).executed += size
+    elif interest.leaves == 0 and owner.member.ssp:
+        protect_side(out, interest)
 
 
 def _publish_sale(out: Outbox, book: Book, trade: Trade) -> None:

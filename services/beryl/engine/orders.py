@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
+from beryl.engine.admission import Admission
 from beryl.engine.checks import (
     Refusal,
     check_equote,
@@ -17,6 +18,7 @@ from beryl.engine.market import Market
 from beryl.engine.matching import enter
 from beryl.engine.order_monitor import check_market_order, market_order_limit
 from beryl.engine.removal import cancel_order
+from beryl.engine.seat import seat_of
 from beryl.model.enums import (
     INTEREST_KIND_EQUOTE,
     INTEREST_KIND_ORDER,
@@ -25,7 +27,9 @@ from beryl.model.enums import (
     ORDER_TYPE_MARKET,
     ORIGIN_FIRM,
     ORIGIN_MARKET_MAKER,
+    REASON_BLOCKED,
     REASON_REQUESTED,
+    REASON_RPM,
     REASON_UNKNOWN_ORDER,
     REPORT_KIND_ACCEPTED,
     REPORT_KIND_REPLACED,
@@ -35,13 +39,19 @@ from beryl.model.messages import CancelOrder, EQuote, NewOrder, ReplaceOrder, Re
 from beryl.model.rejections import rejection_of
 
 
-def new_order(market: Market, account: Account, request: NewOrder) -> None:
-    book = market.books[request.symbol]
+def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
+    account, book = admission.account, market.books[request.symbol]
     limit = request.price
     refusal = check_order(market, account, book, request)
     if refusal is None and request.type == ORDER_TYPE_MARKET:
         refusal = check_market_order(book, request.side)
         limit = market_order_limit(book, request.side)
+    if refusal is None:
+        refusal = (
+            admission.stopped(book)
+            or admission.check_exposure(book, request.size, 1, request.size)
+            or admission.count_entry()
+        )
     if refusal is not None:
         reject(market, account, request, refusal)
         return
@@ -54,13 +64,17 @@ def new_order(market: Market, account: Account, request: NewOrder) -> None:
         request.time_in_force or TIME_IN_FORCE_DAY,
         ORIGIN_MARKET_MAKER if account.is_maker else request.origin or ORIGIN_FIRM,
     )
-    order.directed_to = request.directed_to
+    order.directed_to, order.session = request.directed_to, market.out.session
     _accept(market, order, limit, request.size)
 
 
 def new_equote(market: Market, account: Account, request: EQuote) -> None:
     book = market.books[request.symbol]
     refusal = check_equote(account, book, request)
+    if refusal is None:
+        seat = seat_of(account, book.listed)
+        if reason := seat.objection(INTEREST_KIND_EQUOTE, book.side(request.side)):
+            refusal = Refusal(reason, "")
     if refusal is not None:
         reject(market, account, request, refusal)
         return
@@ -82,25 +96,24 @@ def cancel_request(market: Market, account: Account, request: CancelOrder) -> No
         cancel_order(market.out, order, REASON_REQUESTED)
 
 
-def replace_order(market: Market, account: Account, request: ReplaceOrder) -> None:
+def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -> None:
+    account = admission.account
     order = _open_order(market, account, request, request.id, request.symbol)
     if order is None:
         return
     side = order.side
-    refusal = (
-        check_id(account, request.new_id)
-        or (None if request.size == 0 else check_size(request.size))
-        or check_price(side.book, request.price)
-        or check_state(side.book, order.time_in_force)
-    )
+    refusal = admission.stopped(side.book) or _check_replace(admission, order, request)
     if refusal is not None:
         reject(market, account, request, refusal)
+        if refusal.reason in (REASON_RPM, REASON_BLOCKED):  # Only its cancel part is acted on.
+            cancel_order(market.out, order, refusal.reason)
         return
     _rename(order, request.new_id)
     leaves = request.size - order.filled
     if leaves <= 0:
         cancel_order(market.out, order, REASON_REQUESTED).previous_id = request.id
         return
+    account.open_contracts += leaves - order.leaves
     keeps_priority = order.keeps_priority(request.price, leaves)
     if keeps_priority:
         side.shrink(order, order.leaves - leaves)
@@ -117,9 +130,27 @@ def reject(market: Market, account: Account, request: Request, refusal: Refusal)
     market.out.tell(account, rejection_of(request, refusal.reason, refusal.text))
 
 
+def _check_replace(admission: Admission, order: Interest, request: ReplaceOrder) -> Refusal | None:
+    book = order.side.book
+    refusal = (
+        check_id(order.owner, request.new_id)
+        or (None if request.size == 0 else check_size(request.size))
+        or check_price(book, request.price)
+        or check_state(book, order.time_in_force)
+    )
+    if refusal is not None or request.size <= order.filled:
+        return refusal
+    increase = request.size - order.size
+    # One that only takes size away is a kind of cancel, and goes through when risk is down.
+    if increase > 0 or request.price != order.limit:
+        refusal = admission.check_exposure(book, request.size, 0, increase)
+    return refusal or admission.count_entry()
+
+
 def _accept(market: Market, interest: Interest, limit: i64, size: i64) -> None:
     interest.set_terms(limit, size)
     interest.owner.orders[interest.id] = interest
+    interest.owner.open_contracts += size
     market.out.report(REPORT_KIND_ACCEPTED, interest)
     enter(market, interest)
 

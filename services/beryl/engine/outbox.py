@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from beryl.engine.account import Account
 from beryl.engine.book import Book
 from beryl.engine.interest import Interest
-from beryl.model.messages import Event, MarketUpdate, OrderReport, Report
+from beryl.model.messages import Event, MarketUpdate, Notice, OrderReport, Report, Usage
 
 
 @final
@@ -18,6 +18,7 @@ class Outbox:
         self.events: list[Event] = []
         self.updates: list[MarketUpdate] = []
         self.touched: list[Book] = []
+        self._users: list[Account] = []
         # The request in hand, which its sender's reports will name.
         self.asker: Account | None = None
         self.session = ""
@@ -52,6 +53,27 @@ class Outbox:
         )
         self.tell(interest.owner, report)
         return report
+
+    def notify(self, account: Account, kind: i64, underlying: str, text: str) -> Notice:
+        notice = Notice(kind=kind, subject=account.mpid, underlying=underlying, text=text)
+        self.tell(account, notice)
+        return notice
+
+    def usage(self, account: Account) -> Usage:
+        """What risk will be told of the account when the command ends."""
+        usage = account.usage
+        if usage is None:
+            usage = account.usage = Usage(mpid=account.mpid)
+            self._users.append(account)
+        return usage
+
+    def record_usage(self) -> None:
+        for account in self._users:
+            usage = self.usage(account)
+            usage.open_orders, usage.open_contracts = len(account.orders), account.open_contracts
+            self.record(usage)
+            account.usage = None
+        self._users.clear()
 
     def publish(self, book: Book, update: MarketUpdate) -> None:
         book.listed.feed_sequence += 1

@@ -17,6 +17,7 @@ from beryl.model.messages import (
     SessionMarks,
     SourceStatus,
 )
+from beryl.model.settings import RECONNECT_DELAY
 
 _DEFAULT_DEPTH: Final = 10
 
@@ -76,6 +77,15 @@ def session_marks(market: Market, mpid: str, session: str) -> SessionMarks | Non
     return None if account is None else account.sessions.get(session)
 
 
+def reconnect_in(market: Market, mpid: str, port: str, now: int) -> int:
+    """How long a port that has lost a session must wait to log on (Rule 519C(c))."""
+    account = market.accounts.get(mpid)
+    if account is None or port not in account.lost_ports:
+        return 0
+    delay: int = market.policy.settings[RECONNECT_DELAY]
+    return max(account.lost_ports[port] + delay - now, 0)
+
+
 def add_counts(market: Market, status: SourceStatus) -> None:
     status.trades = market.trades
     status.open_orders = sum([len(account.orders) for account in market.accounts.values()])
@@ -86,7 +96,7 @@ def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:
     for listed in market.classes.values():
         seat = listed.seats.get(mpid)
         if seat is not None:
-            sides += seat.resting_in([book for book in listed.books if symbol in ("", book.symbol)])
+            sides += seat.live_sides([book for book in listed.books if symbol in ("", book.symbol)])
     return sides
 
 

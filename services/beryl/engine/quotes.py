@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
+from beryl.engine.arm import reset_on_quote
 from beryl.engine.book import Book
 from beryl.engine.checks import is_side
 from beryl.engine.interest import Interest
@@ -11,6 +12,7 @@ from beryl.engine.matching import enter
 from beryl.engine.removal import withdraw
 from beryl.engine.seat import Seat, seat_of
 from beryl.model.enums import (
+    INTEREST_KIND_QUOTE,
     REASON_BAD_INSTRUCTION,
     REASON_BAD_PRICE,
     REASON_BAD_SIZE,
@@ -46,7 +48,10 @@ def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
         reason = _check(seat, book, side, price, size)
         results.reasons.append(reason)
         if reason == 0:
-            _requote(market, seat.quote(book, side), price, size)
+            quote = seat.quote(book, side)
+            if seat.count.live > 0 and size > 0:
+                reset_on_quote(market, seat, quote)
+            _requote(market, quote, price, size)
 
 
 def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
@@ -60,7 +65,9 @@ def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
         return REASON_BAD_SIZE
     if not is_valid_price(seat.listed.ticks, price):
         return REASON_BAD_PRICE
-    return REASON_NOT_OPEN if book.state == TRADING_STATE_CLOSED else 0
+    if book.state == TRADING_STATE_CLOSED:
+        return REASON_NOT_OPEN
+    return seat.objection(INTEREST_KIND_QUOTE, book.side(side))
 
 
 def _requote(market: Market, quote: Interest, price: i64, size: i64) -> None:

@@ -38,6 +38,8 @@ def cancel(out: Outbox, interest: Interest, reason: i64) -> None:
 def cancel_order(out: Outbox, order: Interest, reason: i64) -> OrderReport:
     expired = reason in (REASON_END_OF_DAY, REASON_SERIES_EXPIRED)
     size = withdraw(order)
+    order.owner.open_contracts -= size
+    out.usage(order.owner)
     finish(order, ORDER_STATUS_EXPIRED if expired else ORDER_STATUS_CANCELLED)
     report = out.report(REPORT_KIND_EXPIRED if expired else REPORT_KIND_CANCELLED, order)
     report.last_size = size

@@ -1,4 +1,4 @@
-"""A market maker's place in one class, through which its Standard quotes are found."""
+"""A market maker's place in one class: its Standard quotes, and what keeps it from quoting."""
 
 from __future__ import annotations
 
@@ -7,8 +7,18 @@ from typing import TYPE_CHECKING, final
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
+from beryl.engine.arm_count import ArmCount
 from beryl.engine.interest import Interest
-from beryl.model.enums import INTEREST_KIND_QUOTE, ORIGIN_MARKET_MAKER, SIDE_BUY, TIME_IN_FORCE_DAY
+from beryl.model.enums import (
+    INTEREST_KIND_QUOTE,
+    ORIGIN_MARKET_MAKER,
+    REASON_ARM2,
+    REASON_BLOCKED,
+    REASON_REENTRY_REQUIRED,
+    REASON_SSP,
+    SIDE_BUY,
+    TIME_IN_FORCE_DAY,
+)
 
 if TYPE_CHECKING:
     from beryl.engine.book import Book
@@ -23,6 +33,26 @@ class Seat:
         self.listed = listed
         self.index = index
         self.appointed = owner.is_appointed(listed.underlying)
+        # It must re-enter before it sends these again.
+        self.quotes_held = False
+        self.equotes_held = False
+        self.count = ArmCount()
+        # When ARM lately engaged, for ARM² class protection.
+        self.arm_stamps: list[int] = []
+        self.arm2_engaged = False
+        # The sides that Single Side Protection blocks, each as its `side_key`.
+        self.ssp: set[int] = set()
+
+    def objection(self, kind: i64, side: BookSide) -> i64:
+        """Why a Standard quote or an eQuote cannot enter on that side, or zero."""
+        owner = self.owner
+        if owner.blocks and owner.is_blocked(kind, self.listed.underlying):
+            return REASON_BLOCKED
+        if kind == INTEREST_KIND_QUOTE and (self.arm2_engaged or owner.arm2_engaged):
+            return REASON_ARM2
+        if self.quotes_held if kind == INTEREST_KIND_QUOTE else self.equotes_held:
+            return REASON_REENTRY_REQUIRED
+        return REASON_SSP if self.ssp and side_key(side) in self.ssp else 0
 
     def quote(self, book: Book, which: i64) -> Interest:
         """One side of the maker's quote. It is made once and used again for every requote."""
@@ -40,15 +70,16 @@ class Seat:
         assert offer is not None
         return offer
 
-    def resting_in(self, books: list[Book]) -> list[Interest]:
+    def live_sides(self, books: list[Book]) -> list[Interest]:
+        """The sides that have size, one that is on its way into the book included."""
         sides: list[Interest] = []
         for book in books:
             bid = book.quotes[self.index] if self.index < len(book.quotes) else None
             if bid is not None:
                 offer = bid.twin
-                if bid.level is not None:
+                if bid.leaves > 0:
                     sides.append(bid)
-                if offer is not None and offer.level is not None:
+                if offer is not None and offer.leaves > 0:
                     sides.append(offer)
         return sides
 
@@ -56,6 +87,10 @@ class Seat:
         return Interest(
             INTEREST_KIND_QUOTE, self.owner, side, "", 0, TIME_IN_FORCE_DAY, ORIGIN_MARKET_MAKER
         )
+
+
+def side_key(side: BookSide) -> int:
+    return side.book.series_id * side.sign
 
 
 def seat_of(owner: Account, listed: ListedClass) -> Seat:

@@ -4,28 +4,36 @@ from typing import final
 
 from mypy_extensions import i64
 
-from beryl.engine.account import Account
+from beryl.engine.admission import Admission
+from beryl.engine.controls import control
 from beryl.engine.directives import carry_out, concerns
 from beryl.engine.market import Market
+from beryl.engine.mass_cancel import follow_engagement
 from beryl.engine.orders import cancel_request, new_equote, new_order, replace_order
+from beryl.engine.presence import note_presence, watch
 from beryl.engine.quotes import enter_quotes
 from beryl.engine.snapshot import load, save
 from beryl.model.enums import LANE_QUOTES
 from beryl.model.messages import (
     CancelOrder,
     Command,
+    Control,
     Cursor,
     Directive,
+    Engagement,
     EQuote,
     Event,
     MarketUpdate,
     NewOrder,
+    Presence,
     Quotes,
     Relayed,
     ReplaceOrder,
     Request,
     Requests,
     ShardSnapshot,
+    Usage,
+    Verdict,
 )
 
 
@@ -58,6 +66,10 @@ class Shard:
             self._serve(command)
         elif isinstance(command, Relayed) and command.event is not None:
             self._follow(command.source, command.event)
+        elif isinstance(command, Presence):
+            note_presence(self.market, command)
+        out.publish_tops()
+        out.record_usage()
         return events
 
     def take_updates(self) -> list[MarketUpdate]:
@@ -68,7 +80,9 @@ class Shard:
 
     def wants(self, event: Event) -> bool:
         """Whether another machine's event should be relayed to this one."""
-        return isinstance(event, Directive) and concerns(self.market, event.change)
+        if isinstance(event, Directive):
+            return concerns(self.market, event.change)
+        return isinstance(event, Engagement)
 
     def snapshot(self) -> ShardSnapshot:
         saved = save(self.market)
@@ -78,35 +92,45 @@ class Shard:
     def _follow(self, source: str, event: Event) -> None:
         self.following[source] = event.sequence
         if isinstance(event, Directive):
-            carry_out(self.market, event.change)
-        self.market.out.publish_tops()
+            carry_out(self.market, event)
+        elif isinstance(event, Engagement):
+            self.market.latches.learn(event)
+            self.market.read_policy()
+            follow_engagement(self.market, event)
 
     def _serve(self, batch: Requests) -> None:
         out = self.market.out
         account = self.market.accounts[batch.mpid]
         marks = account.active_session(batch.session)
-        done: i64 = marks.quotes if batch.lane == LANE_QUOTES else marks.orders
-        out.asker, out.session = account, batch.session
+        watch(account, batch.session, batch.terms)
+        is_quotes = batch.lane == LANE_QUOTES
+        usage = Usage() if is_quotes else out.usage(account)
+        admission = Admission(account, batch.verdict or Verdict(), usage)
+        done: i64 = marks.quotes if is_quotes else marks.orders
+        out.asker, out.session = account, marks.session  # Its orders share this copy of the name.
         for request in batch.requests:
             if request.number > done:  # Otherwise it is a resend of one that has had its effect.
                 done = request.number
                 out.request = done
-                self._dispatch(account, request)
+                self._dispatch(batch, admission, request)
                 out.publish_tops()
         out.asker = None
-        if batch.lane == LANE_QUOTES:
+        if is_quotes:
             marks.quotes = done
         else:
             marks.orders = done
 
-    def _dispatch(self, account: Account, request: Request) -> None:
+    def _dispatch(self, batch: Requests, admission: Admission, request: Request) -> None:
+        market, account = self.market, admission.account
         if isinstance(request, NewOrder):
-            new_order(self.market, account, request)
+            new_order(market, admission, request)
         elif isinstance(request, Quotes):
-            enter_quotes(self.market, account, request)
+            enter_quotes(market, account, request)
         elif isinstance(request, CancelOrder):
-            cancel_request(self.market, account, request)
+            cancel_request(market, account, request)
         elif isinstance(request, ReplaceOrder):
-            replace_order(self.market, account, request)
+            replace_order(market, admission, request)
         elif isinstance(request, EQuote):
-            new_equote(self.market, account, request)
+            new_equote(market, account, request)
+        elif isinstance(request, Control):
+            control(market, account, request, "" if batch.terms is None else batch.terms.port)

@@ -1,21 +1,28 @@
 """A shard's state as a ShardSnapshot, and back."""
 
+import sys
+
 from beryl.engine.account import Account
+from beryl.engine.arm_count import Execution
 from beryl.engine.book import Book
 from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
-from beryl.engine.seat import seat_of
+from beryl.engine.seat import Seat, seat_of
 from beryl.model.enums import INTEREST_KIND_QUOTE
+from beryl.model.latches import Latches
 from beryl.model.messages import (
     AccountSnapshot,
     BookSnapshot,
     ClassSnapshot,
+    ExecutionSnapshot,
     InterestSnapshot,
+    LostPort,
     OrderState,
-    Setting,
+    SeatSnapshot,
     ShardSnapshot,
 )
+from beryl.model.policy import Policy
 from beryl.model.symbols import parse_symbol
 
 
@@ -29,7 +36,8 @@ def save(market: Market) -> ShardSnapshot:
         orders=market.orders,
         trades=market.trades,
         arrivals=market.arrivals,
-        settings=[Setting(name, value) for name, value in sorted(market.settings.items())],
+        policy=market.policy.changes(),
+        latches=market.latches.snapshot(),
         accounts=[_save_account(account) for account in market.accounts.values()],
         classes=[_save_class(listed) for listed in market.classes.values()],
     )
@@ -40,24 +48,37 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.out.sequence, market.out.stamp = saved.sequence, saved.stamp
     market.trading_date, market.closed = saved.trading_date, saved.closed
     market.orders, market.trades, market.arrivals = saved.orders, saved.trades, saved.arrivals
-    for setting in saved.settings:
-        market.set_setting(setting.name, setting.value)
+    market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
     for account in saved.accounts:
         _load_account(market, account)
     for saved_class in saved.classes:
         _load_class(market, saved_class)
     market.out.touched.clear()
+    market.read_policy()
 
 
 def _save_account(account: Account) -> AccountSnapshot:
-    finished = account.finished.oldest_first()
-    return AccountSnapshot(account.member, list(account.sessions.values()), finished)
+    return AccountSnapshot(
+        member=account.member,
+        sessions=list(account.sessions.values()),
+        finished=account.finished.oldest_first(),
+        blocks=account.blocks,
+        arm=list(account.arm.values()),
+        arm2=list(account.arm2.values()),
+        watched=list(account.watched.values()),
+        lost_ports=[LostPort(port, stamp) for port, stamp in account.lost_ports.items()],
+    )
 
 
 def _load_account(market: Market, saved: AccountSnapshot) -> None:
     assert saved.member is not None
     account = Account(saved.member)
     account.sessions = {marks.session: marks for marks in saved.sessions}
+    account.blocks = saved.blocks
+    account.arm = {setting.underlying: setting for setting in saved.arm}
+    account.arm2 = {setting.underlying: setting for setting in saved.arm2}
+    account.watched = {presence.session: presence for presence in saved.watched}
+    account.lost_ports = {lost.port: lost.stamp for lost in saved.lost_ports}
     for state in saved.finished:
         account.finished.restore(state)
     market.accounts[account.mpid] = account
@@ -65,9 +86,8 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
 
 def _save_class(listed: ListedClass) -> ClassSnapshot:
     books = [_save_book(book) for book in listed.books]
-    return ClassSnapshot(
-        listed.options, listed.state, listed.feed_sequence, list(listed.seats), books
-    )
+    seats = [_save_seat(seat) for seat in listed.seats.values()]
+    return ClassSnapshot(listed.options, listed.state, listed.feed_sequence, seats, books)
 
 
 def _load_class(market: Market, saved: ClassSnapshot) -> None:
@@ -75,10 +95,36 @@ def _load_class(market: Market, saved: ClassSnapshot) -> None:
     listed = ListedClass(saved.option_class, saved.state)
     listed.feed_sequence = saved.feed_sequence
     market.classes[listed.underlying] = listed
-    for mpid in saved.makers:
-        seat_of(market.accounts[mpid], listed)
+    for seat in saved.seats:
+        seat_of(market.accounts[seat.mpid], listed)
     for book in saved.books:
         _load_book(market, listed, book)
+    for seat in saved.seats:
+        _load_seat(market, listed.seats[seat.mpid], seat)
+
+
+def _save_seat(seat: Seat) -> SeatSnapshot:
+    saved = SeatSnapshot(seat.owner.mpid, seat.quotes_held, seat.equotes_held, seat.arm2_engaged)
+    saved.arm_stamps, saved.ssp = seat.arm_stamps, sorted(seat.ssp)
+    for each in seat.count.executions():
+        side = each.quote.side
+        saved.executions.append(
+            ExecutionSnapshot(each.stamp, side.book.series_id, side.which, each.share)
+        )
+    return saved
+
+
+def _load_seat(market: Market, seat: Seat, saved: SeatSnapshot) -> None:
+    seat.quotes_held, seat.equotes_held = saved.quotes_held, saved.equotes_held
+    seat.arm2_engaged, seat.arm_stamps, seat.ssp = (
+        saved.arm2_engaged,
+        saved.arm_stamps,
+        set(saved.ssp),
+    )
+    for each in saved.executions:
+        book = market.book_by_id(each.series)
+        assert book is not None
+        seat.count.add(Execution(each.stamp, seat.quote(book, each.side), each.share))
 
 
 def _save_book(book: Book) -> BookSnapshot:
@@ -86,8 +132,9 @@ def _save_book(book: Book) -> BookSnapshot:
     for interest in book.resting():
         state = interest.state()
         state.symbol = ""  # The book has it.
+        mpid, arrival = interest.owner.mpid, interest.arrival
         saved.resting.append(
-            InterestSnapshot(interest.owner.mpid, state, interest.arrival, interest.turner)
+            InterestSnapshot(mpid, state, arrival, interest.turner, interest.session)
         )
     return saved
 
@@ -100,6 +147,7 @@ def _load_book(market: Market, listed: ListedClass, saved: BookSnapshot) -> None
         assert each.state is not None
         interest = _load_interest(market.accounts[each.mpid], book, each.state)
         interest.arrival, interest.turner = each.arrival, each.turner
+        interest.session = sys.intern(each.session)
         interest.side.add(interest)
     book.published = book.top()
     book.is_touched = False
@@ -119,6 +167,7 @@ def _load_interest(owner: Account, book: Book, state: OrderState) -> Interest:
             state.origin,
         )
         owner.orders[state.id] = interest
+        owner.open_contracts += state.leaves
     interest.set_terms(state.price, state.size)
     if state.book_price:
         interest.price, interest.display = state.book_price, state.display_price

@@ -50,7 +50,7 @@ def close_day(market: Market) -> None:
     for listed in market.classes.values():
         listed.state = TRADING_STATE_CLOSED
         for seat in listed.seats.values():
-            cancel_quotes(market.out, seat.owner, seat.resting_in(listed.books), REASON_END_OF_DAY)
+            cancel_quotes(market.out, seat.owner, seat.live_sides(listed.books), REASON_END_OF_DAY)
         for book in listed.books:
             _set_state(book, TRADING_STATE_CLOSED)
             for order in book.resting():
@@ -75,7 +75,8 @@ def _uncross(market: Market, book: Book) -> None:
     for interest in waiting:
         interest.side.remove(interest)
     for interest in waiting:
-        enter(market, interest)
+        if interest.leaves > 0:  # A protection may have cancelled it while it waited.
+            enter(market, interest)
 
 
 def _is_marketable(book: Book) -> bool:

@@ -1,21 +1,35 @@
 """A gateway's view of the cluster: its links, and its copy of the directory."""
 
 import asyncio
+import contextlib
 from collections.abc import Callable
+from typing import TypeVar
 
 from beryl.directory.directory import Directory
-from beryl.directory.queries import merge_orders, place_of
+from beryl.directory.queries import merge_gauges, merge_orders, place_of
+from beryl.gateway.roll import Roll
 from beryl.links.follower import Follower
 from beryl.links.peer import Network, Peer
 from beryl.model import messages as m
-from beryl.model.sources import COORDINATOR, shard_name
+from beryl.model.errors import BerylError, UnavailableError
+from beryl.model.message import Message
+from beryl.model.sources import COORDINATOR, risk_name, shard_name
+
+M = TypeVar("M", bound=Message)
+
+_ANSWER_SECONDS = 5.0
 
 
 class Backend:
-    def __init__(self, network: Network, name: str, shards: int) -> None:
+    def __init__(self, network: Network, name: str, shards: int, partitions: int) -> None:
         self.directory = Directory()
         self.coordinator = Peer(network, COORDINATOR)
         self.shards = [Peer(network, shard_name(index)) for index in range(shards)]
+        self.risk = [Peer(network, risk_name(index)) for index in range(partitions)]
+        # Second links to the shards, on which a purge does not queue behind quotes.
+        self.express = [Peer(network, shard.name) for shard in self.shards]
+        self.roll = Roll(self.shards, lambda: self.follower.sequence)
+        self._errands: set[asyncio.Task[None]] = set()
         # Called after the directory has changed.
         self.watchers: set[Callable[[], None]] = set()
         # The latest sequence that each source is known to have reached.
@@ -24,11 +38,33 @@ class Backend:
 
     @property
     def sources(self) -> list[Peer]:
-        return [self.coordinator, *self.shards]
+        return [self.coordinator, *self.shards, *self.risk]
 
     def close(self) -> None:
-        for peer in self.sources:
+        self.roll.close()
+        for errand in self._errands:
+            errand.cancel()
+        for peer in (*self.sources, *self.express):
             peer.close()
+
+    def risk_of(self, mpid: str) -> Peer:
+        return self.risk[self.directory.policy.partition_of(mpid) % len(self.risk)]
+
+    def leave_word(self, author: str, change: m.ActFor) -> None:
+        """Has the coordinator keep an instruction for a shard that is down."""
+
+        async def tell() -> None:
+            with contextlib.suppress(BerylError):  # The request itself is still on its way.
+                await self.coordinator.ask(m.AskChange(author, change), m.ApplyResponse)
+
+        errand = asyncio.create_task(tell())
+        self._errands.add(errand)
+        errand.add_done_callback(self._errands.discard)
+
+    async def gauges(self, mpid: str) -> m.GaugeList:
+        """Those of the sources that answer."""
+        asks = (ask_if_up(p, m.AskGauges(mpid), m.GaugeList) for p in (*self.shards, *self.risk))
+        return merge_gauges([each for each in await asyncio.gather(*asks) if each is not None])
 
     def shard_of(self, underlying: str) -> Peer:
         return self.shards[self.directory.classes[underlying].shard or 0]
@@ -48,3 +84,11 @@ class Backend:
         if events:
             for watcher in list(self.watchers):
                 watcher()
+
+
+async def ask_if_up(source: Peer, question: m.Question, answer: type[M]) -> M | None:
+    """None for a source that is down, which must not keep a caller from the others."""
+    with contextlib.suppress(UnavailableError):
+        if source.link is not None:
+            return await source.ask(question, answer, _ANSWER_SECONDS)
+    return None

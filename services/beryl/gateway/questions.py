@@ -1,15 +1,12 @@
 """The unary calls that read from the exchange or administer it."""
 
 import asyncio
-import contextlib
 
 from beryl.directory import queries
-from beryl.gateway.backend import Backend
+from beryl.gateway.backend import Backend, ask_if_up
 from beryl.links.peer import Peer
 from beryl.model import messages as m
-from beryl.model.errors import UnavailableError
-
-_STATUS_SECONDS = 5.0
+from beryl.model.errors import InputError
 
 
 class Questions:
@@ -35,12 +32,17 @@ class Questions:
         return await self._backend.shards[place.shard].ask(question, m.BookView)
 
     async def apply(self, port: m.Port, request: m.ApplyRequest) -> m.ApplyResponse:
+        if isinstance(request.change, m.ActFor) and request.change.undelivered is not None:
+            raise InputError("only a gateway may set `undelivered`")
         question = m.AskChange(port.name, request.change)
         return await self._backend.coordinator.ask(question, m.ApplyResponse)
 
     async def status(self, port: m.Port, query: m.StatusQuery) -> m.ExchangeStatus:
         sources = await asyncio.gather(*map(_status, self._backend.sources))
-        return queries.exchange_status(self._directory, sources)
+        return queries.exchange_status(self._directory, sources, await self._backend.gauges(""))
+
+    async def risk(self, port: m.Port, query: m.RiskQuery) -> m.GaugeList:
+        return await self._backend.gauges(port.mpid)
 
     async def snapshots(self, port: m.Port, request: m.SnapshotRequest) -> m.SnapshotList:
         asks = (source.ask(m.AskSnapshot(), m.SnapshotTaken) for source in self._backend.sources)
@@ -48,7 +50,4 @@ class Questions:
 
 
 async def _status(source: Peer) -> m.SourceStatus:
-    with contextlib.suppress(UnavailableError):
-        if source.link is not None:
-            return await source.ask(m.AskStatus(), m.SourceStatus, _STATUS_SECONDS)
-    return m.SourceStatus(source.name)
+    return await ask_if_up(source, m.AskStatus(), m.SourceStatus) or m.SourceStatus(source.name)

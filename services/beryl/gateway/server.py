@@ -34,14 +34,16 @@ _OPTIONS = (
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
     ("grpc.http2.max_pings_without_data", 0),
 )
-_SHARD_WAIT_SECONDS = 2.0
+_SOURCE_WAIT_SECONDS = 2.0
 
 
 class Gateway:
-    def __init__(self, options: GatewayOptions, network: Network, name: str, shards: int) -> None:
+    def __init__(
+        self, options: GatewayOptions, network: Network, name: str, shards: int, partitions: int
+    ) -> None:
         self.port: int | None = None
         self._options = options
-        self._backend = Backend(network, name, shards)
+        self._backend = Backend(network, name, shards, partitions)
         self._unary_trading = UnaryTrading(self._backend)
         self._health = health.aio.HealthServicer()
         self._server = grpc.aio.server(handlers=[self._handlers()], options=_OPTIONS)
@@ -53,10 +55,10 @@ class Gateway:
     async def start(self) -> None:
         backend = self._backend
         await backend.follower.caught_up.wait()
-        for shard in backend.shards:
-            with contextlib.suppress(UnavailableError):  # The other shards can still trade.
-                head = await shard.ask(m.AskHead(), m.Head, _SHARD_WAIT_SECONDS)
-                backend.heads[shard.name] = head.sequence
+        for source in (*backend.shards, *backend.risk, *backend.express):
+            with contextlib.suppress(UnavailableError):  # The others can still serve.
+                head = await source.ask(m.AskHead(), m.Head, _SOURCE_WAIT_SECONDS)
+                backend.heads[source.name] = head.sequence
         await self._report_health()
         self._health_task = asyncio.create_task(self._track_health())
         port = self._bind()
@@ -82,6 +84,8 @@ class Gateway:
             handlers.unary(kind, (trading,), self._unary_trading.request)
         for quote_kind in (m.Quotes, m.EQuote):
             handlers.unary(quote_kind, (quoting,), self._unary_trading.request)
+        handlers.unary(m.Control, (trading, quoting), self._unary_trading.request)
+        handlers.unary(m.RiskQuery, (trading, quoting), questions.risk)
         handlers.unary(m.OrdersQuery, (trading, quoting), questions.orders)
         handlers.stream(m.WatchRequest, (market_data, operator), partial(serve_watch, backend))
         handlers.unary(m.BookQuery, (market_data, operator), questions.book)
@@ -107,16 +111,18 @@ class Gateway:
 
     async def _track_health(self) -> None:
         changed = asyncio.Event()
-        for shard in self._backend.shards:
-            shard.watchers.add(changed.set)
+        for source in (*self._backend.shards, *self._backend.risk):
+            source.watchers.add(changed.set)
         while True:
             await self._report_health()
             await changed.wait()
             changed.clear()
 
     async def _report_health(self) -> None:
-        """Serving means that every shard can be reached."""
+        """Serving means that every shard and risk partition can be reached."""
         states = health_pb2.HealthCheckResponse
-        is_whole = all(shard.link is not None for shard in self._backend.shards)
+        is_whole = all(
+            each.link is not None for each in (*self._backend.shards, *self._backend.risk)
+        )
         for service in ("", *_SERVICES):
             await self._health.set(service, states.SERVING if is_whole else states.NOT_SERVING)

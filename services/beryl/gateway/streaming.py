@@ -9,7 +9,7 @@ from beryl.gateway.rpc import Read
 from beryl.gateway.session import Session
 from beryl.links.peer import Peer, Subscription
 from beryl.model import messages as m
-from beryl.model.enums import TOPIC_MARKET
+from beryl.model.enums import PORT_ROLE_QUOTING, PORT_TYPE_PURGE, TOPIC_MARKET
 from beryl.model.errors import InputError
 from beryl.wire import decode, encode
 
@@ -20,7 +20,9 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
     message = decode(m.SessionRequest, await _first_message(read))
     if message.logon is None:
         raise InputError("a session starts with a logon")
-    session = Session(backend, port, message.logon.session, outlet)
+    quoting = PORT_ROLE_QUOTING in port.roles and port.type != PORT_TYPE_PURGE
+    terms = m.SessionTerms(port.name, quoting, message.logon.cancel_on_disconnect)
+    session = Session(backend, port, message.logon.session, terms, outlet)
     try:
         await session.open(message.logon.cursors)
         while True:
@@ -29,14 +31,18 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
             if message.sync:
                 await session.sync()
                 outlet.put(encode(m.SessionResponse(sync=message.sync)))
-            await session.room()
-            if (data := await read()) is None:
+            if message.logout:
+                await session.log_out()
                 break
+            await session.room()
+            session.attendance.listening = True
+            if (data := await read()) is None:
+                await session.sync()  # The client has no more to say, and still gets its answers.
+                break
+            session.attendance.listening, session.attendance.heard = False, True
             message = decode(m.SessionRequest, data)
             if message.logon is not None:
                 raise InputError("the session has logged on already")
-        # The client has no more to say, and still gets its answers.
-        await session.sync()
         outlet.when_empty(outlet.end)
         await asyncio.shield(outlet.ended)
     finally:

@@ -44,7 +44,8 @@ class _Agent:
     def __init__(self, backend: Backend, port: m.Port) -> None:
         self.port = port
         self._outlet = Outlet(_BACKLOG_BYTES)
-        self._session = Session(backend, port, f"unary-{secrets.token_hex(8)}", self._outlet)
+        name, terms = f"unary-{secrets.token_hex(8)}", m.SessionTerms(port.name)
+        self._session = Session(backend, port, name, terms, self._outlet)
         self._answers = Answers(self._session.name)
         self._opened = asyncio.Event()
         self._callers = 0

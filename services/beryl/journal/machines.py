@@ -9,6 +9,7 @@ from beryl.journal.frames import JournalError
 from beryl.model import messages as m
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, split_name
+from beryl.risk.machine import Risk
 from beryl.wire import decode, encode
 
 
@@ -35,6 +36,8 @@ def build_machine(name: str, state: bytes | None) -> Machine:
         return Directory(None if state is None else decode(m.DirectorySnapshot, state))
     if kind == "shard":
         return Shard(index, None if state is None else decode(m.ShardSnapshot, state))
+    if kind == "risk":
+        return Risk(index, None if state is None else decode(m.RiskSnapshot, state))
     raise JournalError(f'this version of Beryl cannot read the journal of a "{name}"')
 
 

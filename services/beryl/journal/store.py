@@ -49,6 +49,10 @@ class Store:
         """The end of what is durable."""
         return self._writer.position
 
+    @property
+    def is_dirty(self) -> bool:
+        return bool(self._steps)
+
     def apply(self, stamp: int, command: m.Command) -> None:
         stamp = max(stamp, self.machine.stamp)
         self._steps.append(m.Step(stamp, command, self.machine.apply(stamp, command)))

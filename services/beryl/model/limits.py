@@ -8,6 +8,10 @@ MAX_ID_LENGTH: Final = 40
 MAX_BULK_SIDES: Final = 50
 MAX_SHARDS: Final = 256
 
+# The highest risk limit, and the highest Allowable Engagement Percentage.
+MAX_COUNT: Final = 10**12
+MAX_ARM_PERCENT: Final = 1_000_000
+
 MAX_MESSAGE_BYTES: Final = 1 << 20
 MAX_REQUESTS_PER_MESSAGE: Final = 1000
 

@@ -5,6 +5,8 @@ from mypy_extensions import i64
 from beryl.model.enums import INTEREST_KIND_EQUOTE, INTEREST_KIND_ORDER, REPORT_KIND_REJECTED
 from beryl.model.messages import (
     CancelOrder,
+    Control,
+    ControlResult,
     EQuote,
     NewOrder,
     OrderReport,
@@ -21,6 +23,8 @@ def rejection_of(request: Request, reason: i64, text: str) -> Report:
     if isinstance(request, Quotes):
         reasons: list[int] = [reason] * len(request.sides)
         return QuoteResults(reasons=reasons, positions=request.positions)
+    if isinstance(request, Control):
+        return ControlResult(parts=1, reason=reason, text=text)
     report = OrderReport(
         kind=REPORT_KIND_REJECTED, interest=INTEREST_KIND_ORDER, reason=reason, text=text
     )

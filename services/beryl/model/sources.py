@@ -9,6 +9,10 @@ def shard_name(index: int) -> str:
     return f"shard-{index}"
 
 
+def risk_name(index: int) -> str:
+    return f"risk-{index}"
+
+
 def gateway_name(index: int) -> str:
     return f"gateway-{index}"
 

@@ -9,3 +9,9 @@ def number_of(word: str, words: dict[int, str], what: str) -> int:
         if known == wanted:
             return number
     raise unknown(what, str(word), words.values())
+
+
+def one_of(number: int, words: dict[int, str], what: str) -> int:
+    if number not in words:
+        raise unknown(what, str(number), words.values())
+    return number

@@ -26,21 +26,37 @@ class ClusterVenue:
         self._admin = Client(cluster.addresses, operator_token)
         self.operator = self._admin.admin
         self._members: dict[str, Client] = {}
+        self._tokens: dict[str, str] = {}
         self._clock = opening_stamp(START_DATE)
         self.advance("0s")
 
     def member(self, mpid: str) -> Client:
         if mpid not in self._members:
             name = f"member-{len(self._members)}"
-            token = self.operator.add_port(name, "trading,quoting", mpid=mpid)
-            self._members[mpid] = Client(self._cluster.addresses, token)
+            self._tokens[mpid] = self.operator.add_port(name, "trading,quoting", mpid=mpid)
+            self._log_on(mpid, None)
         return self._members[mpid]
+
+    def disconnect(self, mpid: str) -> None:
+        """The next session reads the reports of what the end of this one cancelled."""
+        client = self.member(mpid)
+        cursors = client.cursors
+        client.close()
+        self._log_on(mpid, cursors)
 
     def advance(self, duration: str) -> None:
         self._clock += parse_duration(duration)
         self._admin._perform(applying([m.SetClock(self._clock)], None))
 
     def settle(self) -> None:
+        """An effect may pass from a shard to risk and back, so wait until every source is still."""
+        before = None
+        while True:
+            sources = self.operator.status()["sources"]
+            sequences = [source["sequence"] for source in sources]
+            if sequences == before and not any(source["lagging"] for source in sources):
+                break
+            before = sequences
         for client in self._members.values():
             client.sync()
 
@@ -48,6 +64,11 @@ class ClusterVenue:
         for client in (*self._members.values(), self._admin):
             client.close()
         self._cluster.reset()
+
+    def _log_on(self, mpid: str, cursors: dict[str, int] | None) -> None:
+        self._members[mpid] = Client(
+            self._cluster.addresses, self._tokens[mpid], cursors=cursors, cancel_on_disconnect=True
+        )
 
 
 @contextlib.contextmanager

@@ -34,7 +34,8 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
     )
     cluster = config.cluster
     data, logs = folder / cluster.data, folder / "logs"
-    return ClusterSpec(data, logs, cluster.shards, gateways, cluster.segment_mib << 20)
+    segment_bytes = cluster.segment_mib << 20
+    return ClusterSpec(data, logs, cluster.shards, gateways, segment_bytes, cluster.risk_partitions)
 
 
 @contextlib.contextmanager

@@ -78,6 +78,12 @@ class Exchange(Operator):
             self._desks[mpid] = _Desk(self._machinery, mpid)
         return self._desks[mpid]
 
+    def disconnect(self, mpid: str, *, cancel_orders: bool = False) -> None:
+        """Acts as if the member's last session were lost: its quotes go, and if asked its orders,
+        but for GTC ones. Its desk can be used again at once."""
+        known_member(self._machinery.directory, short(mpid, "MPID"))
+        self._machinery.disconnect(mpid, _SESSION, bool(cancel_orders))
+
     def watch(self, *underlyings: str) -> Iterator[Top | Sale]:
         """A snapshot, then every update. The iterator stops when it has no more for now, and can
         be read again after further trading."""

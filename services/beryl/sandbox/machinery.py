@@ -7,18 +7,25 @@ from beryl.directory import queries as directory_queries
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
 from beryl.directory.routing import Routing, unplaced
+from beryl.engine import gauges as shard_gauges
 from beryl.engine import queries as shard_queries
 from beryl.engine.shard import Shard
 from beryl.journal.frames import FORMAT_VERSION
 from beryl.journal.machines import Machine, hash_of
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
+from beryl.model.enums import LANE_ORDERS, PORT_ROLE_QUOTING, PORT_ROLE_TRADING, SESSION_STATE_LOST
 from beryl.model.errors import InputError
 from beryl.model.message import Message
-from beryl.model.sources import COORDINATOR, shard_name
+from beryl.model.sources import COORDINATOR, risk_name, shard_name
+from beryl.risk import queries as risk_queries
+from beryl.risk.machine import Risk
+from beryl.risk.verdicts import verdict
 from beryl.wire import decode, encode
 
 _AUTHOR = "embedded"
+_TERMS = m.SessionTerms(_AUTHOR)
+_RISK = risk_name(0)
 _CHECKSUM_BYTES = 4
 # The end of 2199. A stamp must fit in 64 bits, which run out in 2262.
 _LAST_STAMP = 7_258_118_400 * SECOND
@@ -30,6 +37,7 @@ class Machinery:
         self.clock = clock
         self.directory = Directory()
         self.shards = [Shard(index) for index in range(shards)]
+        self.risk = Risk(0)
         self.on_reports: Callable[[str, list[m.Report]], None] = lambda source, reports: None
         self.on_updates: Callable[[list[m.MarketUpdate]], None] = lambda updates: None
 
@@ -46,13 +54,14 @@ class Machinery:
         machinery = cls(0, saved.clock)
         machinery.directory = Directory(saved.directory)
         machinery.shards = [Shard(index, shard) for index, shard in enumerate(saved.shards)]
+        machinery.risk = Risk(0, saved.risk)
         return machinery
 
     def snapshot(self) -> bytes:
         """An EmbeddedSnapshot and its checksum, since a part of one can decode as a whole one."""
         shards = [shard.snapshot() for shard in self.shards]
-        saved = m.EmbeddedSnapshot(FORMAT_VERSION, self.clock, self.directory.snapshot(), shards)
-        state = encode(saved)
+        machines = self.directory.snapshot(), shards, self.risk.snapshot()
+        state = encode(m.EmbeddedSnapshot(FORMAT_VERSION, self.clock, *machines))
         return state + _checksum(state)
 
     def last_number(self, mpid: str, session: str) -> int:
@@ -63,13 +72,21 @@ class Machinery:
         for request in unplaced(requests):
             found = self._orders(mpid, m.OrdersQuery(request.id)).orders
             request.symbol = found[0].symbol if found else ""
-        routing = Routing(self.directory.router, mpid, session, True, True)
+        port = m.Port(_AUTHOR, mpid, [PORT_ROLE_TRADING, PORT_ROLE_QUOTING])
+        routing = Routing(self.directory.router, len(self.shards), port, session, _TERMS)
         routing.add(requests)
         for report in routing.rejections:
             report.stamp = self.clock
         self.on_reports("", routing.rejections)
         for index, batch in routing.batches:
+            if batch.lane == LANE_ORDERS:
+                batch.verdict = verdict(self.risk.ledger, mpid, shard_name(index), self.clock)
             self._step(index, batch)
+
+    def disconnect(self, mpid: str, session: str, cancel_orders: bool) -> None:
+        terms = m.SessionTerms(_AUTHOR, True, cancel_orders)
+        for index in range(len(self.shards)):
+            self._step(index, m.Presence(mpid, session, terms, SESSION_STATE_LOST))
 
     def call(self, mpid: str, message: Message) -> Message:
         """Answers what a gateway would answer with a unary call."""
@@ -88,7 +105,10 @@ class Machinery:
             case m.SeriesQuery():
                 return directory_queries.list_series(self.directory, message.underlying)
             case m.StatusQuery():
-                return directory_queries.exchange_status(self.directory, self._statuses())
+                statuses, gauges = self._statuses(), self._gauges("")
+                return directory_queries.exchange_status(self.directory, statuses, gauges)
+            case m.RiskQuery():
+                return self._gauges(mpid)
         assert isinstance(message, m.SnapshotRequest), message
         machines = self._machines().items()
         return m.SnapshotList([m.SnapshotTaken(name, 0, hash_of(each)) for name, each in machines])
@@ -102,15 +122,35 @@ class Machinery:
             if isinstance(planned, m.SetClock):
                 self.clock = planned.stamp
             for directive in self.directory.apply(self.clock, m.Amend(_AUTHOR, planned)):
-                for index, shard in enumerate(self.shards):
-                    if shard.wants(directive):
-                        self._step(index, m.Relayed(COORDINATOR, directive))
+                self._tell_risk(COORDINATOR, directive)
+                self._tell_shards(COORDINATOR, directive)
 
     def _step(self, index: int, command: m.Command) -> None:
         shard = self.shards[index]
         events = shard.apply(self.clock, command)
         self.on_updates(shard.take_updates())
         self.on_reports(shard_name(index), [each for each in events if isinstance(each, m.Report)])
+        for event in events:
+            if isinstance(event, m.Usage):
+                self._tell_risk(shard_name(index), event)
+
+    def _tell_shards(self, source: str, event: m.Event) -> None:
+        for index, shard in enumerate(self.shards):
+            if shard.wants(event):
+                self._step(index, m.Relayed(source, event))
+
+    def _tell_risk(self, source: str, event: m.Event) -> None:
+        if self.risk.wants(event) and (
+            events := self.risk.apply(self.clock, m.Relayed(source, event))
+        ):
+            self.on_reports(_RISK, [each for each in events if isinstance(each, m.Report)])
+            for each in events:
+                self._tell_shards(_RISK, each)
+
+    def _gauges(self, mpid: str) -> m.GaugeList:
+        lists = [shard_gauges.list_gauges(each.market, mpid, self.clock) for each in self.shards]
+        lists.append(risk_queries.list_gauges(self.risk.ledger, mpid, self.clock))
+        return directory_queries.merge_gauges(lists)
 
     def _orders(self, mpid: str, query: m.OrdersQuery) -> m.OrderList:
         if query.symbol:
@@ -120,7 +160,7 @@ class Machinery:
 
     def _machines(self) -> dict[str, Machine]:
         shards = {shard_name(index): shard for index, shard in enumerate(self.shards)}
-        return {COORDINATOR: self.directory, **shards}
+        return {COORDINATOR: self.directory, **shards, _RISK: self.risk}
 
     def _statuses(self) -> list[m.SourceStatus]:
         statuses = []

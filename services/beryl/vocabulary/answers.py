@@ -5,7 +5,15 @@ from typing import Any, final
 
 from mypy_extensions import i64
 
-from beryl.model.messages import QuoteResults, Quotes, Report, ReportBatch, Request
+from beryl.model.messages import (
+    Control,
+    ControlResult,
+    QuoteResults,
+    Quotes,
+    Report,
+    ReportBatch,
+    Request,
+)
 
 
 @final
@@ -16,12 +24,18 @@ class Pending:
         self.requests = requests
         self.waiter = waiter
         self.reports: list[tuple[str, Report]] = []
-        # Quote sides without a result, or 1 for an order without a report.
+        # Quote sides without a result, or 1 for another request without its answer.
         self.missing: i64 = 0
         self.is_quotes = False
+        self.is_control = False
+        self._parts: i64 = 0
 
     def take(self, source: str, report: Report) -> None:
-        if not self.is_quotes:
+        if self.is_control:
+            if isinstance(report, ControlResult):
+                self._parts += 1
+                self.missing = report.parts - self._parts
+        elif not self.is_quotes:
             self.missing = 0
         elif isinstance(report, QuoteResults):
             if not source and self._has_part(report):
@@ -50,6 +64,7 @@ class Answers:
             request.number = self.last_number
             self._pending[self.last_number] = pending
             pending.is_quotes = isinstance(request, Quotes)
+            pending.is_control = isinstance(request, Control)
             pending.missing += max(len(request.sides), 1) if isinstance(request, Quotes) else 1
 
     def take(self, batches: list[ReportBatch]) -> list[Pending]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.words import number_of
-from beryl.vocabulary.terms import whole
+from beryl.vocabulary.terms import listed, whole
 
 _SYMBOLS_PER_CHANGE = 20_000
 
@@ -27,7 +27,7 @@ def set_class(
         underlying.upper(),
         number_of(ticks, e.TICK_TABLE_WORDS, "tick table"),
         number_of(allocation, e.ALLOCATION_WORDS, "allocation"),
-        [number_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in _listed(overlays)],
+        [number_of(overlay, e.OVERLAY_WORDS, "overlay") for overlay in listed(overlays)],
         plmm,
         None if min_quote is None else whole(min_quote, "min-quote"),
         number_of(style, e.STYLE_WORDS, "style"),
@@ -45,20 +45,26 @@ def add_series(underlying: str, symbols: Sequence[str]) -> list[m.AddSeries]:
 
 
 def set_member(
-    mpid: str, role: str, firm: str, appointments: Iterable[str] | str | None
+    mpid: str, role: str, firm: str, appointments: Iterable[str] | str | None, ssp: bool = False
 ) -> m.SetMember:
     number = number_of(role, e.ROLE_WORDS, "role")
     if appointments is None:
         appointments = [] if number == e.ROLE_EEM else ["*"]
-    underlyings = [underlying.upper() for underlying in _listed(appointments)]
-    return m.SetMember(m.Member(mpid, firm, number, underlyings))
+    underlyings = [underlying.upper() for underlying in listed(appointments)]
+    return m.SetMember(m.Member(mpid, firm, number, underlyings, bool(ssp)))
 
 
 def set_port(
-    name: str, mpid: str, roles: Iterable[str] | str, token_hash: str, allow: Iterable[str] | str
+    name: str,
+    mpid: str,
+    roles: Iterable[str] | str,
+    token_hash: str,
+    allow: Iterable[str] | str,
+    type: str = "full",
 ) -> m.SetPort:
-    numbers = [number_of(role, e.PORT_ROLE_WORDS, "port role") for role in _listed(roles)]
-    return m.SetPort(m.Port(name, mpid, numbers, token_hash, _listed(allow)))
+    numbers = [number_of(role, e.PORT_ROLE_WORDS, "port role") for role in listed(roles)]
+    kind = number_of(type, e.PORT_TYPE_WORDS, "port type")
+    return m.SetPort(m.Port(name, mpid, numbers, token_hash, listed(allow), kind))
 
 
 def new_token() -> str:
@@ -68,9 +74,3 @@ def new_token() -> str:
 def hash_token(token: str) -> str:
     """A token has 256 random bits, so a fast hash with no salt protects it."""
     return hashlib.sha256(token.encode()).hexdigest()
-
-
-def _listed(words: Iterable[str] | str) -> list[str]:
-    """Text is split at its commas."""
-    each = words.split(",") if isinstance(words, str) else words
-    return [word.strip() for word in each if word.strip()]

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from beryl.vocabulary import looking, operating, trading
+from beryl.vocabulary import looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Report
 
@@ -53,6 +53,14 @@ class Trader(Viewer):
     equote = _blocking(trading.equote)
     status = _blocking(trading.status)
     open_orders = _blocking(trading.open_orders)
+    mass_cancel = _blocking(protecting.mass_cancel)
+    unblock = _blocking(protecting.unblock)
+    purge = _blocking(protecting.purge)
+    reenter = _blocking(protecting.reenter)
+    reset_ssp = _blocking(protecting.reset_ssp)
+    set_arm = _blocking(protecting.set_arm)
+    set_arm2 = _blocking(protecting.set_arm2)
+    risk = _blocking(protecting.risk)
 
     @abstractmethod
     def take_reports(self) -> list[Report]:
@@ -74,3 +82,16 @@ class Operator(Viewer):
     close_trading = _blocking(operating.close_trading)
     status = _blocking(operating.exchange_status)
     take_snapshots = _blocking(operating.take_snapshots)
+    set_rpm = _blocking(supervising.set_rpm)
+    remove_rpm = _blocking(supervising.remove_rpm)
+    reset_rpm = _blocking(supervising.reset_rpm)
+    set_group = _blocking(supervising.set_group)
+    remove_group = _blocking(supervising.remove_group)
+    set_limits = _blocking(supervising.set_limits)
+    set_arm2_firm = _blocking(supervising.set_arm2_firm)
+    reset_arm2_firm = _blocking(supervising.reset_arm2_firm)
+    reset_arm2 = _blocking(supervising.reset_arm2)
+    mass_cancel = _blocking(supervising.mass_cancel)
+    unblock = _blocking(supervising.unblock)
+    set_arm = _blocking(supervising.set_arm)
+    set_arm2 = _blocking(supervising.set_arm2)

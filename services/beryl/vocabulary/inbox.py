@@ -40,7 +40,9 @@ class Inbox:
         while self._held >= REPORTS_KEPT:
             oldest = self._batches.popleft().reports
             self._held -= len(oldest)
-            self._dropped += sum(not isinstance(each, m.QuoteResults) for each in oldest)
+            self._dropped += sum(
+                not isinstance(each, m.QuoteResults | m.ControlResult) for each in oldest
+            )
         self._batches.append(batch)
         self._held += len(batch.reports)
 

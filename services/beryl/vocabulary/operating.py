@@ -66,18 +66,29 @@ def list_symbols(underlying: str, symbols: Iterable[str]) -> Action[None]:
 
 
 def add_member(
-    mpid: str, role: str = "eem", *, firm: str = "", appointments: Iterable[str] | str | None = None
+    mpid: str,
+    role: str = "eem",
+    *,
+    firm: str = "",
+    appointments: Iterable[str] | str | None = None,
+    ssp: bool = False,
 ) -> Action[None]:
     """Admits or changes a member. A market maker is appointed to every class unless told."""
-    return applying([changes.set_member(mpid, role, firm, appointments)], None)
+    return applying([changes.set_member(mpid, role, firm, appointments, ssp)], None)
 
 
 def add_port(
-    name: str, roles: Iterable[str] | str, *, mpid: str = "", allow: Iterable[str] | str = ()
+    name: str,
+    roles: Iterable[str] | str,
+    *,
+    mpid: str = "",
+    allow: Iterable[str] | str = (),
+    type: str = "full",
 ) -> Action[str]:
     """Makes a port, or replaces one, and returns its new token. The exchange keeps only a hash."""
     token = changes.new_token()
-    return applying([changes.set_port(name, mpid, roles, changes.hash_token(token), allow)], token)
+    change = changes.set_port(name, mpid, roles, changes.hash_token(token), allow, type)
+    return applying([change], token)
 
 
 def remove_port(name: str) -> Action[None]:
@@ -101,7 +112,7 @@ def close_trading() -> Action[None]:
 
 
 def exchange_status() -> Action[dict[str, Any]]:
-    """The trading date, sources, classes, members, ports and settings, as plain data."""
+    """The trading date, sources, classes, members, ports, settings and risk, as plain data."""
     return Action([m.StatusQuery()], lambda statuses: status_of(statuses[0]))
 
 

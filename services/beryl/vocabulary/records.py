@@ -13,6 +13,9 @@ class Report:
 
     `kind` is accepted, rejected, fill, cancelled, replaced or expired. `last_size` counts the
     contracts that this report fills, cancels or expires.
+
+    The kind "notice" is news of a risk protection: `reason` says which, `subject` names the MPID,
+    group or firm, and `author` the port that made the change, if one did.
     """
 
     kind: str
@@ -35,6 +38,9 @@ class Report:
     previous_id: str = ""
     reason: str = ""
     text: str = ""
+    subject: str = ""
+    underlying: str = ""
+    author: str = ""
 
     @property
     def time(self) -> datetime.datetime:
@@ -134,3 +140,18 @@ class OptionClass:
     min_quote: int
     style: str
     shard: int
+
+
+@dataclass(frozen=True, slots=True)
+class Gauge:
+    """How one risk protection stands for an MPID, group or firm, in a class or series or in all."""
+
+    protection: str
+    subject: str
+    scope: str
+    name: str
+    used: int
+    limit: int
+    window: datetime.timedelta | None
+    action: str
+    engaged: bool

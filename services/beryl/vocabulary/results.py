@@ -1,4 +1,4 @@
-"""The answers to orders and quotes. They do their conversions only when asked."""
+"""The answers to requests. They do their conversions only when asked."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -131,3 +131,44 @@ class QuoteResult(_Result):
 
     def _parts(self) -> list[m.QuoteResults]:
         return [each for _, each in self._reports if isinstance(each, m.QuoteResults)]
+
+
+class ControlResult(_Result):
+    """What came of an instruction to the member's protections, once every shard had acted."""
+
+    __slots__ = ()
+
+    @property
+    def accepted(self) -> bool:
+        return not self.reason
+
+    @property
+    def reason(self) -> str:
+        """Why a shard refused it, such as "arm2"; otherwise empty."""
+        return word(e.REASON_WORDS, self._worst().reason)
+
+    @property
+    def text(self) -> str:
+        return self._worst().text
+
+    @property
+    def orders(self) -> int:
+        """How many it cancelled."""
+        return sum(part.orders for part in self._parts())
+
+    @property
+    def quote_sides(self) -> int:
+        """How many it cancelled."""
+        return sum(part.quote_sides for part in self._parts())
+
+    def __repr__(self) -> str:
+        if not self.accepted:
+            return f"<rejected, {self.reason}: {self.text}>"
+        cancelled = f", {self.orders} orders and {self.quote_sides} quote sides cancelled"
+        return f"<done{cancelled if self.orders or self.quote_sides else ''}>"
+
+    def _worst(self) -> m.ControlResult:
+        return max(self._parts(), key=lambda part: part.reason)
+
+    def _parts(self) -> list[m.ControlResult]:
+        return [each for _, each in self._reports if isinstance(each, m.ControlResult)]

@@ -2,9 +2,11 @@
 
 import datetime
 import operator
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, SupportsIndex, TypeAlias
 
+from beryl.model.dates import parse_duration
 from beryl.model.errors import InputError
 from beryl.model.prices import parse_price
 from beryl.model.words import number_of
@@ -61,3 +63,17 @@ def short(text: str, what: str) -> str:
     if not isinstance(text, str) or len(text) > _LONGEST_TEXT or not text.isprintable():
         raise InputError(f"{what} {text!r:.80} is not a short line of text")
     return text
+
+
+def listed(words: Iterable[str] | str) -> list[str]:
+    """Text is split at its commas."""
+    each = words.split(",") if isinstance(words, str) else words
+    return [word.strip() for word in each if word.strip()]
+
+
+def class_name(underlying: str) -> str:
+    return short(underlying, "underlying").upper()
+
+
+def span(window: Duration) -> int:
+    return whole(parse_duration(window), "the window, in nanoseconds,")

@@ -1,14 +1,26 @@
 """Turns the model's messages into the records that callers get."""
 
+import dataclasses
+import datetime
 from decimal import Decimal
 from typing import Any
 
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.dates import to_date
+from beryl.model.dates import format_duration, parse_duration, to_date
 from beryl.model.prices import to_decimal
 from beryl.model.settings import show_setting
-from beryl.vocabulary.records import Book, Level, OptionClass, Order, Report, Sale, Series, Top
+from beryl.vocabulary.records import (
+    Book,
+    Gauge,
+    Level,
+    OptionClass,
+    Order,
+    Report,
+    Sale,
+    Series,
+    Top,
+)
 
 
 def word(words: dict[int, str], number: int) -> str:
@@ -21,6 +33,8 @@ def reports_of(source: str, report: m.Report) -> list[Report]:
         return [_order_report(source, report)]
     if isinstance(report, m.QuotesCancelled):
         return _quote_reports(source, report)
+    if isinstance(report, m.Notice):
+        return [_notice(source, report)]
     return []
 
 
@@ -81,6 +95,25 @@ def class_of(options: m.OptionClass) -> OptionClass:
     )
 
 
+def gauge_of(gauge: m.Gauge) -> Gauge:
+    return Gauge(
+        word(e.PROTECTION_WORDS, gauge.protection),
+        gauge.subject,
+        gauge.scope,
+        gauge.name,
+        gauge.used,
+        gauge.limit,
+        datetime.timedelta(microseconds=int(gauge.window) // 1000) if gauge.window else None,
+        word(e.RPM_ACTION_WORDS, gauge.action),
+        gauge.engaged,
+    )
+
+
+def plain_gauge(gauge: Gauge) -> dict[str, Any]:
+    window = format_duration(parse_duration(gauge.window)) if gauge.window else None
+    return dataclasses.asdict(gauge) | {"window": window}
+
+
 def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
     return {
         "trading_date": to_date(status.trading_date).isoformat(),
@@ -107,10 +140,13 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
                 "mpid": port.mpid,
                 "roles": [word(e.PORT_ROLE_WORDS, role) for role in port.roles],
                 "allow": port.allow,
+                "type": word(e.PORT_TYPE_WORDS, port.type or e.PORT_TYPE_FULL),
             }
             for port in status.ports
         ],
         "settings": {setting.name: show_setting(setting) for setting in status.settings},
+        "groups": [group.fields() for group in status.groups],
+        "risk": [plain_gauge(gauge_of(each)) for each in status.gauges],
     }
 
 
@@ -158,6 +194,22 @@ def _quote_reports(source: str, report: m.QuotesCancelled) -> list[Report]:
         )
         for symbol, side, size in zip(report.symbols, report.sides, report.sizes, strict=True)
     ]
+
+
+def _notice(source: str, notice: m.Notice) -> Report:
+    return Report(
+        "notice",
+        source,
+        notice.sequence,
+        notice.stamp,
+        symbol=notice.symbol,
+        side=word(e.SIDE_WORDS, notice.side),
+        reason=word(e.NOTICE_KIND_WORDS, notice.kind),
+        text=notice.text,
+        subject=notice.subject,
+        underlying=notice.underlying,
+        author=notice.author,
+    )
 
 
 def _level(price: int, size: int, customer_size: int) -> Level | None:

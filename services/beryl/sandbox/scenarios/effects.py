@@ -21,6 +21,8 @@ class Effects:
         self.trades: Counter[Match] = Counter()
         self.rejections: dict[str, list[str]] = {}
         self.cancelled: Counter[str] = Counter()
+        # Each under the name of its subject, and of each member that was told.
+        self.notices: set[tuple[str, str]] = set()
         self._first_fills: dict[int, str] = {}
 
     def add(self, mpid: str, instrument: str, report: Report) -> None:
@@ -28,6 +30,8 @@ class Effects:
             self._add_fill(report.id or mpid, instrument, report)
         elif report.kind == "rejected":
             self.reject(report.id, report.reason)
+        elif report.kind == "notice":
+            self.notices |= {(report.subject, report.reason), (mpid, report.reason)}
         elif report.kind in ("cancelled", "expired"):
             name = report.id or f"{mpid}.{instrument}.{'bid' if report.side == 'buy' else 'offer'}"
             for each in {name, report.previous_id}:

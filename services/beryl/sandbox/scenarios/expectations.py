@@ -67,6 +67,13 @@ def _state(stage: Stage, words: Words) -> str | None:
     return None if state == wanted else f"state {name} {state}"
 
 
+def _notice(stage: Stage, words: Words) -> str | None:
+    name = words.name("MPID, group or firm")
+    wanted = words.keyword("notice", [*e.NOTICE_KIND_WORDS.values(), "none"])
+    sent = sorted(kind for subject, kind in stage.effects.notices if subject == name)
+    return None if wanted in (sent or ["none"]) else f"notice {name} {', '.join(sent) or 'none'}"
+
+
 def _pair(level: Level | None) -> tuple[int, Decimal] | None:
     return None if level is None else (level.size, level.price)
 
@@ -89,4 +96,5 @@ EXPECTATIONS: dict[str, Callable[[Stage, Words], str | None]] = {
     "resting": _resting,
     "bbo": _bbo,
     "state": _state,
+    "notice": _notice,
 }

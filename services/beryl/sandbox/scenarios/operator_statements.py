@@ -49,13 +49,13 @@ def _series(stage: Stage, words: Words) -> None:
 
 
 def _member(stage: Stage, words: Words) -> None:
-    mpids = words.names()
-    options = words.options(("role", "firm"))
+    mpids = words.names(("ssp",))
+    options = words.options(("role", "firm"), ("ssp",))
     if not mpids:
         raise InputError("the MPID is missing")
     for mpid in mpids:
         role, firm = options.get("role", "eem"), options.get("firm", "")
-        stage.venue.operator.add_member(mpid, role, firm=firm)
+        stage.venue.operator.add_member(mpid, role, firm=firm, ssp="ssp" in options)
         if mpid not in stage.members:
             stage.members.append(mpid)
         for finish_class in stage.awaited.pop(mpid, []):

@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from beryl.model.errors import InputError
-from beryl.sandbox.scenarios import member_statements, operator_statements
+from beryl.sandbox.scenarios import member_statements, operator_statements, risk_statements
 from beryl.sandbox.scenarios.effects import Effects
 from beryl.sandbox.scenarios.expectations import EXPECTATIONS
 from beryl.sandbox.scenarios.script import Scenario, Statement, Words
 from beryl.sandbox.scenarios.stage import Stage
 from beryl.sandbox.scenarios.venue import Venue
 
-_STATEMENTS = operator_statements.STATEMENTS | member_statements.STATEMENTS
+_STATEMENTS = (
+    operator_statements.STATEMENTS | member_statements.STATEMENTS | risk_statements.STATEMENTS
+)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ class Stage:
         self.trace = trace
         self.effects = Effects()
         self.members: list[str] = []
+        self.rpm_settings = 0
         self.symbols: dict[str, str] = {}
         # The MPID and the symbol of each order id.
         self.orders: dict[str, tuple[str, str]] = {}
@@ -57,6 +58,8 @@ class Stage:
 
 
 def _describe(report: Report, instrument: str) -> str:
+    if report.kind == "notice":
+        return f"notice {report.subject} {report.reason}: {report.text}"
     parts = [report.kind, report.id or report.interest, report.side, instrument]
     if report.last_price is not None:
         parts.append(f"{report.last_size}@{report.last_price}")

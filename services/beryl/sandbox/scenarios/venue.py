@@ -18,6 +18,9 @@ class Venue(Protocol):
 
     def member(self, mpid: str) -> Trader: ...
 
+    def disconnect(self, mpid: str) -> None:
+        """Ends the member's session, which has asked for cancel on disconnect."""
+
     def advance(self, duration: str) -> None: ...
 
     def settle(self) -> None:
@@ -32,6 +35,9 @@ class EmbeddedVenue:
 
     def member(self, mpid: str) -> Trader:
         return self.operator.member(mpid)
+
+    def disconnect(self, mpid: str) -> None:
+        self.operator.disconnect(mpid, cancel_orders=True)
 
     def advance(self, duration: str) -> None:
         self.operator.advance(duration)

@@ -1,0 +1,66 @@
+"""What a shard's service and a risk partition's share: they follow others, and take requests."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable
+
+from beryl.cluster.host import TICK_SECONDS, Host
+from beryl.cluster.spec import ClusterSpec
+from beryl.engine.shard import Shard
+from beryl.links.link import Link
+from beryl.links.peer import Network
+from beryl.model import messages as m
+from beryl.model.sources import COORDINATOR
+from beryl.risk.machine import Risk
+
+# How long a part that is starting waits for one that it cannot reach and can do without.
+_PATIENCE_SECONDS = 2.0
+
+
+class DirectedHost(Host, ABC):
+    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
+        super().__init__(spec, network, name)
+        assert isinstance(self.store.machine, Shard | Risk)
+        self.machine = self.store.machine
+        # Requests that rely on a directive that has yet to arrive, and all that came after them.
+        self._held: deque[m.Submit | m.Heard] = deque()
+        self.is_ready = False
+
+    async def catch_up(self, sources: Iterable[str]) -> None:
+        """Acts on what it has missed. Of the sources, only the coordinator is waited for."""
+        sources = list(sources)
+        for source in sources:
+            self.follow(source, self.machine.following.get(source, 0), self.relay)
+        deadline = asyncio.get_running_loop().time() + _PATIENCE_SECONDS
+        for source in sources:
+            follower = self.followers[source]
+            while not follower.caught_up.is_set():
+                is_late = asyncio.get_running_loop().time() > deadline
+                if is_late and follower.peer.link is None and source != COORDINATOR:
+                    break
+                await asyncio.sleep(TICK_SECONDS / 20)
+
+    def receive(self, link: Link, frame: m.Frame) -> None:
+        if isinstance(frame, m.Submit | m.Heard):
+            self._held.append(frame)
+            self.release()
+        else:
+            super().receive(link, frame)
+
+    def relay(self, source: str, events: list[m.Event]) -> None:
+        for event in events:
+            if self.machine.wants(event):
+                self.apply(m.Relayed(source, event), event.stamp)
+        self.release()
+        if self.is_urgent():
+            self.commit()
+
+    def release(self) -> None:
+        known = self.followers[COORDINATOR].sequence
+        while self.is_ready and self._held and self._held[0].directory_sequence <= known:
+            self.take(self._held.popleft())
+
+    @abstractmethod
+    def take(self, frame: m.Submit | m.Heard) -> None:
+        """Deals with a frame whose turn has come."""

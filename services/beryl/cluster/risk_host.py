@@ -1,0 +1,83 @@
+"""A risk partition's service: orders pass through its gate on their way to the shards."""
+
+import secrets
+from functools import partial
+
+from beryl.cluster.directed_host import DirectedHost
+from beryl.cluster.host import vital
+from beryl.cluster.spec import ClusterSpec
+from beryl.links.peer import Network, Peer
+from beryl.model import messages as m
+from beryl.model.message import Message
+from beryl.model.sources import COORDINATOR, shard_name
+from beryl.risk.gate import Gate
+from beryl.risk.machine import Risk
+from beryl.risk.queries import list_gauges
+
+# With this many of a shard's events passed over, it notes its place, to shorten its next start.
+_EVENTS_PER_NOTE = 10_000
+
+
+class RiskHost(DirectedHost):
+    """Counts are committed at leisure, because the shards' journals can give them again."""
+
+    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
+        super().__init__(spec, network, name)
+        assert isinstance(self.machine, Risk)
+        self._ledger = self.machine.ledger
+        # The shards' journals still hold the tickets of earlier runs.
+        self._gate = Gate(self._ledger, secrets.randbits(60) + 1, self._pass_on)
+
+    async def start(self) -> None:
+        """It listens early, because shards that are starting too must hear of its engagements."""
+        await self.catch_up([COORDINATOR])
+        await super().start()
+        await self.catch_up(self.spec.shard_names)
+        for shard in range(self.spec.shards):
+            self._shard(shard).watchers.add(partial(self._relink, shard))
+            self._relink(shard)
+        self.is_ready = True
+        vital(self.release)()
+
+    def is_urgent(self) -> bool:
+        return self._ledger.sequence > self.store.position.sequence
+
+    def take(self, frame: m.Submit | m.Heard) -> None:
+        assert isinstance(frame, m.Submit)
+        self._gate.offer(frame, self.now())
+
+    def relay(self, source: str, events: list[m.Event]) -> None:
+        super().relay(source, events)
+        for event in events:
+            if isinstance(event, m.Usage):
+                self._gate.settle(event.ticket)
+        self._gate.release(self.now())
+
+    def tick(self) -> None:
+        for source, follower in self.followers.items():
+            if follower.sequence > self._ledger.following.get(source, 0) + _EVENTS_PER_NOTE:
+                self.apply(m.Relayed(source, None, follower.sequence))
+        super().tick()
+
+    async def answer(self, question: m.Question | None) -> Message:
+        if isinstance(question, m.AskGauges):
+            return list_gauges(self._ledger, question.mpid, self.now())
+        return await super().answer(question)
+
+    def _pass_on(self, submit: m.Submit) -> None:
+        # The shard must know of every reset that the verdict rests on.
+        submit.directory_sequence = self.followers[COORDINATOR].sequence
+        self._shard(submit.shard).send(submit)
+
+    @vital
+    def _relink(self, shard: int) -> None:
+        if self._shard(shard).link is None:
+            self._gate.down.add(shard)
+            self._gate.release(self.now())
+            return
+        self._gate.down.discard(shard)
+        for submit in self._gate.unsettled(shard):
+            self._pass_on(submit)
+
+    def _shard(self, index: int) -> Peer:
+        return self.followers[shard_name(index)].peer

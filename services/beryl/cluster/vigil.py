@@ -1,0 +1,49 @@
+"""Finds the sessions that have fallen silent (Rule 519C(c)).
+
+Each shard does this for itself, from what gateways tell it, so it makes no difference whether the
+member, the network or the gateway has failed. Silence is counted in ticks and not by the clock, so
+that a pause of the shard's own is not taken for one of every member's.
+"""
+
+from beryl.cluster.host import TICK_SECONDS
+from beryl.engine.market import Market
+from beryl.model import messages as m
+from beryl.model.dates import SECOND
+from beryl.model.enums import SESSION_STATE_LOST, SESSION_STATE_OPEN
+from beryl.model.settings import LOSS_OF_COMMUNICATION
+
+# A gateway's word comes up to a tick after the member's.
+_SLACK_TICKS = 1
+# After a restart, gateways need a moment to find the shard again.
+_START_TICKS = round(2 / TICK_SECONDS)
+
+
+class Vigil:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._silence = dict.fromkeys(self._watched(), -_START_TICKS)
+
+    def hear(self, sessions: list[m.Presence]) -> list[m.Presence]:
+        """Returns what is news to the shard."""
+        news = []
+        for each in sessions:
+            self._silence[each.mpid, each.session] = 0
+            known = self._market.accounts[each.mpid].watched.get(each.session)
+            if each.state != SESSION_STATE_OPEN or known is None:
+                news.append(each)
+        return news
+
+    def tick(self) -> list[m.Presence]:
+        """Returns the sessions that are now lost."""
+        watched = self._watched()
+        self._silence = {key: self._silence.get(key, 0) + 1 for key in watched}
+        seconds = self._market.policy.settings[LOSS_OF_COMMUNICATION] / SECOND
+        return [
+            m.Presence(*key, watched[key].terms, SESSION_STATE_LOST)
+            for key, ticks in self._silence.items()
+            if ticks > seconds / TICK_SECONDS + _SLACK_TICKS
+        ]
+
+    def _watched(self) -> dict[tuple[str, str], m.Presence]:
+        accounts = self._market.accounts.values()
+        return {(p.mpid, p.session): p for account in accounts for p in account.watched.values()}

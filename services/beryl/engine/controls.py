@@ -1,0 +1,124 @@
+"""Carries out an instruction to a member's protections, from the member or from the operator."""
+
+from beryl.engine.account import Account
+from beryl.engine.market import Market
+from beryl.engine.mass_cancel import mass_cancel, purge, seats_of, unblock
+from beryl.engine.seat import side_key
+from beryl.model.enums import (
+    LANE_QUOTES,
+    NOTICE_KIND_OPERATOR,
+    NOTICE_KIND_SETTING,
+    REASON_ARM2,
+    REASON_BLOCKED,
+    REASON_NOT_PERMITTED,
+)
+from beryl.model.messages import (
+    ActFor,
+    Control,
+    ControlResult,
+    Instruction,
+    MassCancel,
+    Purge,
+    Reenter,
+    ResetArm2Class,
+    ResetSsp,
+    SetArm,
+    SetArm2Class,
+    Unblock,
+)
+from beryl.model.phrases import instruction_phrase
+
+
+def control(market: Market, account: Account, request: Control, port: str) -> None:
+    """The result comes last, behind the cancellations."""
+    result = ControlResult(parts=request.parts)
+    instruction = request.instruction
+    assert instruction is not None
+    _carry_out(market, account, instruction, False, result)
+    if not result.reason and isinstance(instruction, (SetArm, SetArm2Class)):
+        _announce(market, account, instruction, port)
+    market.out.tell(account, result)
+
+
+def act_for(market: Market, change: ActFor, author: str) -> None:
+    account, instruction, waiting = (
+        market.accounts[change.mpid],
+        change.instruction,
+        change.undelivered,
+    )
+    assert instruction is not None
+    if waiting is None:
+        result = ControlResult()
+        _carry_out(market, account, instruction, True, result)
+        if not result.reason:
+            _announce(market, account, instruction, author)
+        return
+    marks = account.sessions.get(waiting.session)
+    done = 0 if marks is None else marks.quotes if waiting.lane == LANE_QUOTES else marks.orders
+    # The request itself follows, to be answered and to take what the session sent ahead of it.
+    if waiting.number > done:
+        _carry_out(market, account, instruction, False, ControlResult())
+
+
+def reset_arm2_class(market: Market, change: ResetArm2Class) -> None:
+    for seat in seats_of(market, market.accounts[change.mpid], change.underlying):
+        seat.arm2_engaged = False
+        seat.arm_stamps = []
+
+
+def _carry_out(
+    market: Market, account: Account, asked: Instruction, by_operator: bool, result: ControlResult
+) -> None:
+    if isinstance(asked, MassCancel):
+        for each in _accounts(market, account, asked.firm):
+            mass_cancel(market, each, asked, by_operator, result)
+    elif isinstance(asked, Unblock):
+        for each in _accounts(market, account, asked.firm):
+            if obstacle := unblock(each, asked, by_operator):
+                result.reason, result.text = REASON_BLOCKED, obstacle
+    elif not (account.is_appointed(asked.underlying) if asked.underlying else account.is_maker):
+        result.reason = REASON_NOT_PERMITTED
+        result.text = f"{account.mpid} is no market maker in {asked.underlying or 'any class'}"
+    elif isinstance(asked, Purge):
+        purge(market, account, asked, result)
+    elif isinstance(asked, Reenter):
+        _reenter(market, account, asked, result)
+    elif isinstance(asked, ResetSsp):
+        for seat in seats_of(market, account, asked.underlying):
+            seat.ssp.discard(side_key(market.books[asked.symbol].side(asked.side)))
+    elif isinstance(asked, SetArm):
+        account.arm[asked.underlying] = asked
+        if not asked.percent:
+            del account.arm[asked.underlying]
+    elif isinstance(asked, SetArm2Class):
+        account.arm2[asked.underlying] = asked
+        if not asked.count:
+            del account.arm2[asked.underlying]
+
+
+def _reenter(market: Market, account: Account, asked: Reenter, result: ControlResult) -> None:
+    if account.arm2_engaged:
+        result.reason, result.text = REASON_ARM2, "the operator must reset ARM2 for the firm"
+        return
+    for seat in seats_of(market, account, asked.underlying):
+        if seat.arm2_engaged:
+            result.reason = REASON_ARM2
+            result.text = f"the operator must reset ARM2 in {seat.listed.underlying}"
+        else:
+            seat.quotes_held = seat.equotes_held = False
+
+
+def _accounts(market: Market, account: Account, firm: bool) -> list[Account]:
+    mpids = market.policy.firms[account.member.firm] if firm else [account.mpid]
+    return [market.accounts[mpid] for mpid in mpids]
+
+
+def _announce(market: Market, account: Account, instruction: Instruction, author: str) -> None:
+    """Every shard acts on an instruction for all classes, and the first one tells of it."""
+    if instruction.underlying or market.shard == 0:
+        is_setting = isinstance(instruction, (SetArm, SetArm2Class))
+        kind = NOTICE_KIND_SETTING if is_setting else NOTICE_KIND_OPERATOR
+        text = instruction_phrase(instruction)
+        firm = isinstance(instruction, (MassCancel, Unblock)) and instruction.firm
+        for each in _accounts(market, account, firm):
+            market.out.notify(each, kind, instruction.underlying, text).author = author

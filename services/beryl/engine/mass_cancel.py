@@ -1,0 +1,98 @@
+"""Mass cancellation, blocks and purges (Rule 519C), and the cancellations that risk asks for."""
+
+from mypy_extensions import i64
+
+from beryl.engine.account import Account
+from beryl.engine.arm import hold_quotes
+from beryl.engine.listed_class import ListedClass
+from beryl.engine.market import Market
+from beryl.engine.removal import cancel_order, cancel_quotes
+from beryl.engine.seat import Seat, seat_of
+from beryl.model.enums import (
+    INTEREST_KIND_ORDER,
+    INTEREST_KIND_QUOTE,
+    PROTECTION_RPM,
+    REASON_ARM2,
+    REASON_MASS_CANCEL,
+    REASON_RPM,
+    RPM_ACTION_CANCEL,
+    TIME_IN_FORCE_DAY,
+)
+from beryl.model.messages import Block, ControlResult, Engagement, MassCancel, Purge, Unblock
+
+
+def mass_cancel(
+    market: Market, account: Account, asked: MassCancel, by_operator: bool, result: ControlResult
+) -> None:
+    if INTEREST_KIND_QUOTE in asked.kinds:
+        result.quote_sides += pull_quotes(market, account, asked.underlying, REASON_MASS_CANCEL)
+    for order in account.open_orders():
+        if order.kind in asked.kinds and asked.underlying in (
+            "",
+            order.side.book.listed.underlying,
+        ):
+            cancel_order(market.out, order, REASON_MASS_CANCEL)
+            result.orders += 1
+    if asked.block:
+        blocks = [Block(asked.underlying, kind, by_operator) for kind in asked.kinds]
+        account.blocks += [block for block in blocks if block not in account.blocks]
+
+
+def unblock(account: Account, asked: Unblock, by_operator: bool) -> str:
+    """Returns what still blocks interest within the instruction's scope, if anything does."""
+    kept: list[Block] = []
+    obstacle = ""
+    for block in account.blocks:
+        in_scope = block.kind in asked.kinds and asked.underlying in ("", block.underlying)
+        if in_scope and (by_operator or not block.by_operator):
+            continue
+        kept.append(block)
+        if in_scope:
+            obstacle = "only the operator can lift a block that the operator placed"
+        elif block.kind in asked.kinds and not block.underlying:
+            obstacle = "a block on every class is lifted for every class at once"
+    account.blocks = kept
+    return obstacle
+
+
+def purge(market: Market, account: Account, asked: Purge, result: ControlResult) -> None:
+    for seat in _appointed_seats(market, account, asked.underlying):
+        result.quote_sides += hold_quotes(market, seat, REASON_MASS_CANCEL)
+        seat.equotes_held = seat.equotes_held or not asked.standard_only
+
+
+def pull_quotes(market: Market, account: Account, underlying: str, reason: i64) -> i64:
+    """Cancels Standard quotes with no need to re-enter, and returns how many sides."""
+    count: i64 = 0
+    for seat in seats_of(market, account, underlying):
+        sides = seat.live_sides(seat.listed.books)
+        cancel_quotes(market.out, account, sides, reason)
+        count += len(sides)
+    return count
+
+
+def follow_engagement(market: Market, engagement: Engagement) -> None:
+    if engagement.protection != PROTECTION_RPM:
+        for mpid in market.policy.firms.get(engagement.subject, []):
+            for seat in _appointed_seats(market, market.accounts[mpid], ""):
+                hold_quotes(market, seat, REASON_ARM2)
+    elif engagement.action == RPM_ACTION_CANCEL:
+        for mpid in market.policy.mpids_of(engagement.subject):
+            for order in market.accounts[mpid].open_orders():
+                if order.kind == INTEREST_KIND_ORDER and order.time_in_force == TIME_IN_FORCE_DAY:
+                    cancel_order(market.out, order, REASON_RPM)
+
+
+def seats_of(market: Market, account: Account, underlying: str) -> list[Seat]:
+    classes = _classes(market, underlying)
+    return [listed.seats[account.mpid] for listed in classes if account.mpid in listed.seats]
+
+
+def _appointed_seats(market: Market, account: Account, underlying: str) -> list[Seat]:
+    """Also where the maker has yet to quote, because its first quote may be on its way."""
+    classes = _classes(market, underlying)
+    return [seat_of(account, each) for each in classes if account.is_appointed(each.underlying)]
+
+
+def _classes(market: Market, underlying: str) -> list[ListedClass]:
+    return [each for each in market.classes.values() if underlying in ("", each.underlying)]

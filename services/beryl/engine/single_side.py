@@ -1,0 +1,19 @@
+"""Single Side Protection (Rule 612, Interpretation .03)."""
+
+from beryl.engine.interest import Interest
+from beryl.engine.outbox import Outbox
+from beryl.engine.removal import cancel_quotes
+from beryl.engine.seat import seat_of, side_key
+from beryl.model.enums import NOTICE_KIND_SSP, REASON_SSP, SIDE_WORDS
+
+
+def protect_side(out: Outbox, exhausted: Interest) -> None:
+    """A trade has taken the last of a Standard quote or an eQuote."""
+    side, book = exhausted.side, exhausted.side.book
+    seat = seat_of(exhausted.owner, book.listed)
+    seat.ssp.add(side_key(side))
+    text = f"reset SSP to {SIDE_WORDS[side.which]} {book.symbol} again"
+    notice = out.notify(seat.owner, NOTICE_KIND_SSP, book.listed.underlying, text)
+    notice.symbol, notice.side = book.symbol, side.which
+    standard = [quote for quote in seat.live_sides([book]) if quote.side is side]
+    cancel_quotes(out, seat.owner, standard, REASON_SSP)
