@@ -39,6 +39,7 @@ def test_entries_come_in_an_order_that_can_be_applied(tmp_path):
     found = {each.entry.key: each.change for each in entries(tmp_path, CLEAN)}
     assert list(found) == [
         "trading_date",
+        "cluster.risk_partitions",
         "setting priority-width",
         "member MAKER",
         "class XYZ",

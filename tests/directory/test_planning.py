@@ -44,7 +44,7 @@ REFUSED = {
     "have the same token": port(token_hash="a" * 64),
     "allow-list": port(allow=["localhost"]),
     "unknown port": m.RemovePort("new"),
-    'unknown class "NEW"': m.AddSeries("NEW", []),
+    'unknown class "NEW"': m.AddSeries("NEW", [], m.GaugeList()),
     'unknown class "OLD"': m.OpenTrading("OLD"),
     "is listed under XYZ": m.AddSeries("ABC", [XYZ]),
     "expired before": m.AddSeries("XYZ", ["XYZ251121C00050000", "XYZ251015C00050000"]),
@@ -91,12 +91,16 @@ def test_the_next_day_skips_weekends_and_holidays(directory):
 def test_queries_leave_out_expired_series_and_token_hashes(directory):
     amend(directory, m.CloseTrading(), m.StartDay(20251020))
     assert [each.symbol for each in list_series(directory, "").series] == [ABC]
-    assert exchange_status(directory, []).ports == [m.Port("desk", "BROKER", [e.PORT_ROLE_TRADING])]
+    assert exchange_status(directory, [], m.GaugeList()).ports == [
+        m.Port("desk", "BROKER", [e.PORT_ROLE_TRADING])
+    ]
 
 
 def test_a_snapshot_restores_everything(directory):
     amend(directory, m.OpenTrading("ABC"), m.SetSetting(m.Setting("priority-width", 100)))
     restored = Directory(decode(m.DirectorySnapshot, encode(directory.snapshot())))
     assert restored.snapshot() == directory.snapshot()
-    assert exchange_status(restored, []) == exchange_status(directory, [])
+    assert exchange_status(restored, [], m.GaugeList()) == exchange_status(
+        directory, [], m.GaugeList()
+    )
     assert (restored.router.find(ABC).shard, restored.router.next_series_id()) == (1, 3)

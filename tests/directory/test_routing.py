@@ -7,8 +7,10 @@ from beryl.model.errors import InputError
 from tests.directory.amending import ABC, XYZ
 
 
-def route(directory, *requests, may_trade=True, may_quote=True):
-    routing = Routing(directory.router, "LEAD", "s", may_trade, may_quote)
+def route(directory, *requests, may_trade=True, may_quote=True, type=0):
+    roles = [e.PORT_ROLE_TRADING] * may_trade + [e.PORT_ROLE_QUOTING] * may_quote
+    port = m.Port("desk", "LEAD", roles, type=type)
+    routing = Routing(directory.router, 2, port, "s", m.SessionTerms(port.name))
     routing.add(list(requests))
     return routing
 
@@ -90,3 +92,38 @@ def test_request_numbers_must_rise():
     ):
         with pytest.raises(InputError, match=fault):
             check_numbers(requests, 3)
+
+
+def test_a_mass_cancel_goes_to_every_shard_in_the_lane_of_each_kind(directory):
+    routing = route(directory, m.Control(1, m.MassCancel()))
+    orders, quotes = [e.INTEREST_KIND_ORDER], [e.INTEREST_KIND_QUOTE, e.INTEREST_KIND_EQUOTE]
+    assert [(shard, batch.lane, *batch.requests) for shard, batch in routing.batches] == [
+        (shard, lane, m.Control(1, m.MassCancel("", kinds), 4))
+        for shard in (0, 1)
+        for lane, kinds in ((e.LANE_ORDERS, orders), (e.LANE_QUOTES, quotes))
+    ]
+
+
+def test_a_mass_cancel_reaches_only_what_the_port_may_send(directory):
+    [(_, batch)] = route(directory, m.Control(1, m.MassCancel("ABC")), may_quote=False).batches
+    assert batch.requests[0].instruction.kinds == [e.INTEREST_KIND_ORDER]
+    for instruction in (m.MassCancel("", [e.INTEREST_KIND_QUOTE]), m.Purge(), m.Reenter()):
+        [refused] = route(directory, m.Control(1, instruction), may_quote=False).rejections
+        assert (refused.reason, refused.parts) == (e.REASON_NOT_PERMITTED, 1)
+
+
+@pytest.mark.parametrize(
+    ("type", "refused"),
+    [(e.PORT_TYPE_FULL, []), (e.PORT_TYPE_LIMITED, [1]), (e.PORT_TYPE_PURGE, [1, 2, 3])],
+)
+def test_port_types(directory, type, refused):
+    controls = m.Control(3, m.Reenter()), m.Control(4, m.Purge())
+    sent = bulk(1, symbols=[XYZ]), m.EQuote(2, "e", XYZ), *controls
+    routing = route(directory, *sent, may_trade=False, type=type)
+    assert [each.request for each in routing.rejections] == refused
+
+
+@pytest.mark.parametrize("instruction", [None, m.Instruction(), m.MassCancel("", [9])])
+def test_an_instruction_that_makes_no_sense_is_rejected(directory, instruction):
+    [refused] = route(directory, m.Control(1, instruction)).rejections
+    assert refused.reason == e.REASON_BAD_INSTRUCTION

@@ -24,6 +24,7 @@ def test_the_order_at_the_front_is_the_one_that_nasdaq_filled():
     with market_data("order-flow/lobster_aapl_2012-06-21.csv").open() as file:
         rows = [tuple(map(int, row[1:6])) for row in csv.reader(file)]
     exchange = open_exchange(allocation="price-time")
+    exchange.set_limits("A", order_size=100_000, open_contracts=100_000_000)
     resting, taker = exchange.member("A"), exchange.member("T")
     orders = {}
     executions = agreed = 0

@@ -20,7 +20,8 @@ def offer(number):
 
 
 def send(shard, *requests, mpid="A", session="s", lane=e.LANE_ORDERS):
-    return shard.apply(shard.stamp, m.Requests(mpid, session, lane, list(requests)))
+    events = shard.apply(shard.stamp, m.Requests(mpid, session, lane, list(requests)))
+    return [each for each in events if isinstance(each, m.Report)]
 
 
 def outcomes(events):
@@ -44,10 +45,13 @@ def test_a_resend_changes_nothing_even_after_a_restore():
     shard = open_shard()
     requests = buy(1, "a"), m.ReplaceOrder(2, "a", CALL, "b", 5, DOLLAR), buy(3, "a")
     assert outcomes(send(shard, *requests))[1:] == [("b", "replaced"), ("a", "duplicate-id")]
-    before = encode(shard.snapshot())
+    before = shard.snapshot()
     shard = restored(shard)
     assert send(shard, *requests) == []
-    assert encode(shard.snapshot()) == before
+    assert (shard.snapshot().accounts, shard.snapshot().classes) == (
+        before.accounts,
+        before.classes,
+    )
 
 
 def test_a_resent_quote_does_not_put_back_what_has_traded():

@@ -200,12 +200,14 @@ def test_a_replay_that_disagrees_stops_unless_a_snapshot_is_past_it(tmp_path):
     store = new_store(tmp_path)
     store.abandon()
     events = store.machine.apply(1, order(1))
-    events[-1].size = 99
+    events[0].size = 99
     where, position = append_step(tmp_path, m.Step(1, order(1), events))
     assert_refused(tmp_path, f"{where} disagrees with the journal", bytes_show_it=False)
     write_snapshot(tmp_path, position, encode(store.machine.snapshot()))
     with closing(Store(tmp_path, NAME)) as store:
-        assert store.history.page(position.sequence - 1, position.sequence)[0][0].size == 99
+        assert (
+            store.history.page(position.sequence - len(events), position.sequence)[0][0].size == 99
+        )
 
 
 @pytest.mark.parametrize("command", [None, m.Requests("NOBODY")])

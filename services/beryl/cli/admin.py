@@ -126,7 +126,7 @@ def list_series(
 ) -> None:
     """List series in a class by their OCC symbols."""
     client.admin.list_symbols(underlying, symbols)
-    done(as_json, f"{len(symbols)} series are listed.")
+    done(as_json, f"Listed {len(symbols)} series.")
 
 
 @app.command()
@@ -144,7 +144,7 @@ def list_chain(
             client.admin.list_class(each.underlying, ticks=each.ticks, style=each.style)
         client.admin.list_symbols(each.underlying, each.listings)
     count = len(chain.listings())
-    done(as_json, f"{count} series are listed.", series=count, skipped=len(chain.skipped))
+    done(as_json, f"Listed {count} series.", series=count, skipped=len(chain.skipped))
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """The table of commands, and the way in which errors become exit statuses."""
 
+import io
 import os
 import signal
 import sys
@@ -34,7 +35,11 @@ app = typer.Typer(
 @app.command()
 def version(as_json: Json = False) -> None:
     """Print the version, and whether the core is compiled."""
-    core = "compiled core" if COMPILED else "interpreted core: it was built without a C compiler"
+    core = (
+        "compiled core"
+        if COMPILED
+        else "interpreted core; installing with a C compiler compiles it"
+    )
     emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
 
 
@@ -53,6 +58,8 @@ app.add_typer(bench.app, name="bench")
 def main() -> None:
     # Termination unwinds as Ctrl-C does, so that whatever was started is stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     try:
         app(prog_name="beryl")

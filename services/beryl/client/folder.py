@@ -26,7 +26,8 @@ def token_path(folder: Path, port: str) -> Path:
 def read_token(folder: str | PathLike[str], port: str) -> str:
     tokens = Path(folder, TOKENS_FOLDER)
     if not tokens.is_dir():
-        raise InputError(f"{folder} is not an exchange folder with tokens; beryl init makes one")
+        hint = "--dir names one, and beryl init makes one"
+        raise InputError(f"{Path(folder).resolve()} is not an exchange folder with tokens; {hint}")
     names = sorted(path.stem for path in tokens.glob("*.token"))
     if port not in names:
         raise unknown("port", port, names)

@@ -1,11 +1,11 @@
 """What a shard's service and a risk partition's share: they follow others, and take requests."""
 
 import asyncio
+import math
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable
 
-from beryl.cluster.host import TICK_SECONDS, Host
+from beryl.cluster.host import Host
 from beryl.cluster.spec import ClusterSpec
 from beryl.engine.shard import Shard
 from beryl.links.link import Link
@@ -27,19 +27,12 @@ class DirectedHost(Host, ABC):
         self._held: deque[m.Submit | m.Heard] = deque()
         self.is_ready = False
 
-    async def catch_up(self, sources: Iterable[str]) -> None:
-        """Acts on what it has missed. Of the sources, only the coordinator is waited for."""
-        sources = list(sources)
+    async def catch_up(self, sources: list[str]) -> None:
+        """Acts on what it has missed. Only the coordinator is waited for if it is down."""
         for source in sources:
             self.follow(source, self.machine.following.get(source, 0), self.relay)
-        deadline = asyncio.get_running_loop().time() + _PATIENCE_SECONDS
-        for source in sources:
-            follower = self.followers[source]
-            while not follower.caught_up.is_set():
-                is_late = asyncio.get_running_loop().time() > deadline
-                if is_late and follower.peer.link is None and source != COORDINATOR:
-                    break
-                await asyncio.sleep(TICK_SECONDS / 20)
+        patience = math.inf if COORDINATOR in sources else _PATIENCE_SECONDS
+        await asyncio.gather(*(self.followers[source].catch_up(patience) for source in sources))
 
     def receive(self, link: Link, frame: m.Frame) -> None:
         if isinstance(frame, m.Submit | m.Heard):

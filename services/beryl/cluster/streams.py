@@ -1,16 +1,20 @@
 """Delivers a machine's durable events to subscribers: history from the journal, and then live."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
 
+from beryl.journal.frames import JournalError
 from beryl.journal.store import Store
 from beryl.links.link import Link
 from beryl.model import messages as m
 from beryl.model.enums import TOPIC_FOLLOW, TOPIC_MARKET, TOPIC_REPORTS
 from beryl.model.topics import FOLLOWERS, by_reader, by_underlying
 from beryl.wire import encode
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -45,7 +49,13 @@ class Streams:
         events: list[m.Event] = []
         through = head
         if asked.after < head:
-            page, through = self._store.history.page(asked.after, head)
+            try:
+                page, through = self._store.history.page(asked.after, head)
+            except (JournalError, OSError) as error:
+                log.error("cannot serve %s: %s", asked.key, error)
+                fault = f"{self._store.name} cannot read its events after sequence {asked.after}"
+                link.send(m.Delivery(asked.id, through=asked.after, error=fault))
+                return
             events = by_reader(page).get(subscriber.topic[1], [])
         self._deliver([subscriber], events, through, behind=through < head)
         if through == head:

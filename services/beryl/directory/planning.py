@@ -8,6 +8,7 @@ from beryl.directory.directory import Directory
 from beryl.directory.risk_planning import plan_risk
 from beryl.model import messages as m
 from beryl.model.dates import date_number, to_date
+from beryl.model.enums import PORT_ROLE_OPERATOR
 from beryl.model.errors import InputError, required, unknown
 from beryl.model.settings import check_setting
 from beryl.model.symbols import parse_symbol
@@ -27,10 +28,14 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
             member = validation.complete_member(directory, required(change.member, "member"))
             return [m.SetMember(member)]
         case m.SetPort():
-            validation.check_port(directory, required(change.port, "port"))
+            port = required(change.port, "port")
+            validation.check_port(directory, port)
+            if PORT_ROLE_OPERATOR not in port.roles:
+                _keep_an_operator(directory, port.name)
         case m.RemovePort():
             if change.name not in directory.ports:
                 raise unknown("port", change.name, directory.ports)
+            _keep_an_operator(directory, change.name)
         case m.StartDay():
             return _start_day(directory, change.date)
         case m.OpenTrading():
@@ -45,6 +50,11 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
         case _:
             return plan_risk(directory, change)
     return [change]
+
+
+def _keep_an_operator(directory: Directory, leaving: str) -> None:
+    if [p.name for p in directory.ports.values() if PORT_ROLE_OPERATOR in p.roles] == [leaving]:
+        raise InputError(f"{leaving} is the only operator port; add another first")
 
 
 def _add_series(directory: Directory, change: m.AddSeries) -> list[m.Change]:

@@ -8,9 +8,11 @@ from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.matching import enter
+from beryl.engine.order_monitor import check_market_order, market_order_limit
 from beryl.engine.removal import cancel_order, cancel_quotes
 from beryl.model.enums import (
     REASON_END_OF_DAY,
+    REASON_MOM,
     REASON_SERIES_EXPIRED,
     TIME_IN_FORCE_GTC,
     TRADING_STATE_CLOSED,
@@ -75,8 +77,19 @@ def _uncross(market: Market, book: Book) -> None:
     for interest in waiting:
         interest.side.remove(interest)
     for interest in waiting:
-        if interest.leaves > 0:  # A protection may have cancelled it while it waited.
+        if interest.limit == 0:
+            _monitor(market, interest)
+        if interest.leaves > 0:  # A protection may have cancelled it.
             enter(market, interest)
+
+
+def _monitor(market: Market, order: Interest) -> None:
+    """A market order that has waited for the open meets the Order Monitor now."""
+    book, which = order.side.book, order.side.which
+    if check_market_order(book, which) is None:
+        order.set_terms(market_order_limit(book, which), order.size)
+    else:
+        cancel_order(market.out, order, REASON_MOM)
 
 
 def _is_marketable(book: Book) -> bool:

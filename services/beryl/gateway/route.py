@@ -8,7 +8,7 @@ from beryl.gateway.outlet import Outlet
 from beryl.links.peer import Peer, Subscription
 from beryl.model import messages as m
 from beryl.model.enums import LANE_ORDERS, LANE_QUOTES, REASON_RISK_UNAVAILABLE, TOPIC_REPORTS
-from beryl.model.errors import UnavailableError
+from beryl.model.errors import InputError, UnavailableError
 from beryl.model.sources import split_name
 
 
@@ -46,12 +46,14 @@ class Reader:
         self._on_progress()
 
     def _deliver(self, delivery: m.Delivery) -> None:
-        if delivery.lost:
+        if delivery.error:
+            self._outlet.end(InputError(delivery.error))
+        elif delivery.lost:
             self._outlet.end(UnavailableError("the session was silent for too long, and is closed"))
         self._outlet.put(delivery.payload)
         if delivery.behind:
             self._outlet.when_empty(lambda: self.source.resume(self._subscription))
-        else:
+        elif not delivery.error:
             self._backend.heads[self.source.name] = delivery.through
         self._on_progress()
 

@@ -54,7 +54,7 @@ class Gateway:
 
     async def start(self) -> None:
         backend = self._backend
-        await backend.follower.caught_up.wait()
+        await backend.follower.catch_up()
         for source in (*backend.shards, *backend.risk, *backend.express):
             with contextlib.suppress(UnavailableError):  # The others can still serve.
                 head = await source.ask(m.AskHead(), m.Head, _SOURCE_WAIT_SECONDS)

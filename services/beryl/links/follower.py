@@ -1,12 +1,16 @@
 """Follows the events of another part of the cluster, in order and once each."""
 
 import asyncio
+import math
 from collections.abc import Callable
 
 from beryl.links.peer import Peer, Subscription
 from beryl.model import messages as m
 from beryl.model.enums import TOPIC_FOLLOW
+from beryl.model.errors import BerylError
 from beryl.wire import decode
+
+_POLL_SECONDS = 0.005
 
 
 class Follower:
@@ -16,7 +20,9 @@ class Follower:
         self, peer: Peer, name: str, after: int, act: Callable[[str, list[m.Event]], None]
     ) -> None:
         self.peer = peer
-        self.caught_up = asyncio.Event()
+        self._caught_up = False
+        # Why it can never catch up, if it cannot.
+        self.error = ""
         self._act = act
         self._subscription = Subscription(TOPIC_FOLLOW, name, self._deliver, after)
         peer.subscribe(self._subscription)
@@ -25,10 +31,23 @@ class Follower:
     def sequence(self) -> int:
         return self._subscription.after
 
+    async def catch_up(self, patience: float = math.inf) -> None:
+        """Gives up on a source that cannot be reached once `patience` seconds have passed."""
+        deadline = asyncio.get_running_loop().time() + patience
+        while not self._caught_up:
+            if self.error:
+                raise BerylError(self.error)
+            if self.peer.link is None and asyncio.get_running_loop().time() > deadline:
+                return
+            await asyncio.sleep(_POLL_SECONDS)
+
     def _deliver(self, delivery: m.Delivery) -> None:
+        if delivery.error:
+            self.error = delivery.error
+            return
         self._act(self.peer.name, decode(m.EventList, delivery.payload).events)
         self.peer.send(m.Applied(delivery.id, delivery.through))
         if delivery.behind:
             self.peer.resume(self._subscription)
         else:
-            self.caught_up.set()
+            self._caught_up = True

@@ -19,6 +19,8 @@ def date_number(day: datetime.date | str) -> int:
             day = datetime.date.fromisoformat(day.strip())
         except ValueError:
             raise InputError(f'"{day}" is not a date; write it as 2027-08-20') from None
+    if not isinstance(day, datetime.date):
+        raise InputError(f"{day!r:.60} is not a date; write it as text, such as 2027-08-20")
     return day.year * 10_000 + day.month * 100 + day.day
 
 

@@ -16,8 +16,10 @@ from beryl.client import AsyncClient
 from beryl.cluster.launch import launch
 from beryl.config.entries import config_entries
 from beryl.config.schema import ClassEntry, ClusterSection, Config, GatewaySection
-from beryl.journal.machines import hash_of
+from beryl.journal.folder import SNAPSHOT_SUFFIX, files
+from beryl.journal.machines import hash_of, state_hash
 from beryl.journal.replay import verify
+from beryl.journal.snapshots import read_snapshot
 from beryl.listings.chain import Chain
 from beryl.ops.local import Guests, scratch_folder, spec_of
 from beryl.ops.simulation import MAKERS, Simulation, add_participants
@@ -67,13 +69,14 @@ def run_demo(
     series = len(chain.listings())
     with scratch_folder(data) as folder:
         spec = spec_of(config, folder)
-        say(f"Starting Ray, {spec.shards} shards and a gateway for {series:,} series...")
+        say(f"Starting Ray, {spec.shards} shards, risk and a gateway for {series:,} series...")
         with launch(spec, entries) as cluster, view as show:
 
             def connect(port: str) -> AsyncClient:
                 return AsyncClient(cluster.addresses, guests.tokens[port])
 
-            live = uvloop.run(_trade(state, connect, stop, show))
+            uvloop.run(_trade(state, connect, stop, show))
+        live = {name: _last_snapshot_hash(spec.data / name) for name in spec.source_names}
         say("Replaying the journals from their first records...")
         replayed = {name: hash_of(verify(spec.data / name).machine) for name in spec.source_names}
     return {
@@ -94,10 +97,15 @@ def run_demo(
     }
 
 
+def _last_snapshot_hash(folder: Path) -> str:
+    """A clean stop leaves a snapshot of what was in the live process's memory."""
+    found = files(folder, SNAPSHOT_SUFFIX)
+    return state_hash(read_snapshot(found[-1]).state) if found else ""
+
+
 async def _trade(
     state: DemoState, connect: Callable[[str], AsyncClient], stop: threading.Event, show: View
-) -> dict[str, str]:
-    """Returns the state hash of each source at the end."""
+) -> None:
     async with connect(_OBSERVER) as observer:
         trades_before = await _count_trades(observer)
         watcher = asyncio.create_task(_watch(state, observer))
@@ -109,7 +117,6 @@ async def _trade(
                     state.elapsed = time.monotonic() - started
                     show(state)
             state.trades = await _count_trades(observer) - trades_before
-            return await observer.admin.take_snapshots()
         finally:
             watcher.cancel()
 

@@ -19,6 +19,8 @@ TAKERS = ("SIM-BD1", "SIM-BD2")
 _REQUOTE_SECONDS = 0.02
 _SERIES_PER_REQUOTE = 50
 _OPENING_SIDES_AT_ONCE = 2000
+# The flow is far busier than a real one, and the default would pull the quotes again and again.
+_ARM_PERCENT = 2000
 _ORDER_SECONDS = 0.004
 _ORDERS_LEFT_RESTING = 200
 
@@ -40,12 +42,14 @@ class Simulation:
     @contextlib.asynccontextmanager
     async def running(self, connect: Callable[[str], AsyncClient]) -> AsyncIterator[None]:
         """Quotes the whole chain, trades while the block runs, and leaves nothing unanswered."""
+        # These take long enough to work out that a session would miss its heartbeats.
+        opening = {mpid: self.market.opening_quotes(role == "lmm") for mpid, role in MAKERS.items()}
         async with contextlib.AsyncExitStack() as stack:
             clients = {
                 mpid: await stack.enter_async_context(connect(mpid)) for mpid in (*MAKERS, *TAKERS)
             }
-            for mpid, role in MAKERS.items():
-                sides = self.market.opening_quotes(lead=role == "lmm")
+            for mpid, sides in opening.items():
+                await clients[mpid].set_arm("", _ARM_PERCENT)
                 for start in range(0, len(sides), _OPENING_SIDES_AT_ONCE):
                     await self._quote(clients[mpid], sides[start : start + _OPENING_SIDES_AT_ONCE])
             work = [self._make(clients[mpid], role == "lmm") for mpid, role in MAKERS.items()]
@@ -71,7 +75,9 @@ class Simulation:
         rejected = 0 if result.accepted else len(result.rejected)
         self.quotes += len(sides) - rejected
         self.rejected += rejected
-        client.take_reports()
+        for report in client.take_reports():
+            if report.kind == "notice" and report.reason == "arm":
+                await client.reenter(report.underlying)
 
     async def _take(self, client: AsyncClient) -> None:
         resting: deque[tuple[str, str]] = deque()

@@ -11,7 +11,7 @@ from beryl.model.symbols import make_symbol, root_of
 from beryl.model.words import number_of
 from beryl.vocabulary import changes
 from beryl.vocabulary.action import Action
-from beryl.vocabulary.terms import Date, Price, Right, price_units
+from beryl.vocabulary.terms import Date, Price, Right, listed, price_units
 from beryl.vocabulary.views import status_of
 
 R = TypeVar("R")
@@ -62,7 +62,7 @@ def list_series(
 
 def list_symbols(underlying: str, symbols: Iterable[str]) -> Action[None]:
     """Lists series by their OCC symbols, whose roots may differ."""
-    return applying(changes.add_series(underlying, list(symbols)), None)
+    return applying(changes.add_series(underlying, listed(symbols)), None)
 
 
 def add_member(

@@ -50,6 +50,8 @@ def price_units(price: Price) -> int:
 
 def whole(number: SupportsIndex, what: str = "size") -> int:
     try:
+        if type(number) is bool:
+            raise TypeError
         value = operator.index(number)
     except TypeError:
         raise InputError(f"{what} {number!r} is not a whole number") from None

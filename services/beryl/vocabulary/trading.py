@@ -5,6 +5,7 @@ from typing import cast
 
 from beryl.model import enums as e
 from beryl.model import messages as m
+from beryl.model.errors import InputError
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Order
@@ -70,6 +71,11 @@ def quote(
     symbol: str, bid: tuple[int, Price] | None = None, offer: tuple[int, Price] | None = None
 ) -> Action[QuoteResult]:
     """Quotes one series. A side is (size, price); None leaves it as it is; size 0 withdraws it."""
+    for side in (bid, offer):
+        if side is not None and not (isinstance(side, tuple | list) and len(side) == 2):
+            raise InputError(
+                f'a side of a quote is (size, price), as (10, "1.05"), not {side!r:.60}'
+            )
     sides = [QuoteSide(symbol, "buy", *bid)] if bid else []
     return quotes([*sides, QuoteSide(symbol, "sell", *offer)] if offer else sides)
 

@@ -19,7 +19,7 @@ from beryl.config.schema import ClassEntry, Config, GatewaySection
 from beryl.model.dates import to_date
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.prices import format_price
-from beryl.ops.bench import flows, pacing, rig
+from beryl.ops.bench import flows, pacing, protections, rig
 from beryl.ops.bench.echo import echo_stream
 from beryl.ops.latency import Latencies
 from beryl.ops.local import Guests, spec_of
@@ -31,7 +31,14 @@ PUBLISHED_ORDERS = 7_700
 PUBLISHED_QUOTE_SIDES = 200_000
 
 UNDERLYINGS = ("ALFA", "BETA")
-SERIES_PER_CLASS = 9_500
+# One maker on both sides of each makes 100,000 quote sides.
+SERIES_PER_CLASS = 25_000
+# Every check is made, against limits that the flow does not reach.
+_SETTINGS = {
+    "open-orders": "100000000",
+    "open-contracts": "1000000000",
+    "loss-of-communication": "10s",
+}
 _LIGHT_RATE = 200
 _ROUNDS = 3
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
@@ -50,12 +57,16 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
     guests = Guests()
     guests.add_member("TRADER")
     guests.add_member("MAKER", "rmm")
+    protections.add_participants(guests)
     classes = [
         ClassEntry(underlying=name, ticks="all-penny", symbols=rig.symbols(SERIES_PER_CLASS, name))
         for name in UNDERLYINGS
     ]
     config = Config(
-        trading_date=to_date(rig.TRADING_DATE), gateway=GatewaySection(port=0), classes=classes
+        trading_date=to_date(rig.TRADING_DATE),
+        gateway=GatewaySection(port=0),
+        classes=classes,
+        settings=dict(_SETTINGS),
     )
     if data is not None:
         data.mkdir(parents=True, exist_ok=True)
@@ -74,6 +85,9 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         "orders_vs_published": figures["orders_per_second"] / PUBLISHED_ORDERS,
         "quotes_vs_published": figures["quote_sides_per_second"] / PUBLISHED_QUOTE_SIDES,
         "latency_vs_floor": figures["light_load_us"]["p50"] / floor,
+        "rpm_lag_vs_ack": figures["rpm_lag_us"]["p99"] / figures["light_load_us"]["p50"],
+        "arm2_lag_vs_ack": figures["arm2_lag_us"]["p99"] / figures["light_load_us"]["p50"],
+        "mass_cancel_vs_entry": figures["mass_cancel_ms"] / figures["quote_entry_ms"],
     }
     return {"figures": figures, "ratios": {name: round(each, 2) for name, each in ratios.items()}}
 
@@ -83,15 +97,23 @@ async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> 
         send = _order_sender(trader)
         say("Latency at light load, and its floor...")
         figures: dict[str, Any] = await _light_load(send, folder, seconds)
+        say("The lag of firm-wide protections...")
+        spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
+        figures |= await protections.lags(connect, spare, round(100 * seconds))
         say("Orders...")
         figures["orders_per_second"] = rate = await _peak_rate(send, 2048, seconds)
         loaded = Latencies()
         await pacing.open_loop(send, rate / 2, seconds, loaded)
         figures["half_load_us"] = loaded.summary()
+        await trader.mass_cancel()
     say("Quotes...")
+    bulks = _quote_bulks()
     async with connect("MAKER") as maker:
-        bulks = await _peak_rate(_quote_sender(maker), 256, seconds)
-        figures["quote_sides_per_second"] = bulks * MAX_BULK_SIDES
+        endless = itertools.cycle(bulks)
+        rate = await _peak_rate(lambda: maker.quotes(next(endless)), 256, seconds)
+        figures["quote_sides_per_second"] = rate * MAX_BULK_SIDES
+        say("Mass cancellation...")
+        figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
     return figures
 
 
@@ -132,7 +154,7 @@ def _order_sender(client: AsyncClient) -> pacing.Send:
     return send
 
 
-def _quote_sender(client: AsyncClient) -> pacing.Send:
+def _quote_bulks() -> list[list[QuoteSide]]:
     """Full bulks that sweep every series of both classes, with new prices and sizes each time."""
     bulks = []
     for seed, name in itertools.product(range(3), UNDERLYINGS):
@@ -144,5 +166,4 @@ def _quote_sender(client: AsyncClient) -> pacing.Send:
                     for id, side, price, size in zip(*columns, strict=True)
                 ]
             )
-    endless = itertools.cycle(bulks)
-    return lambda: client.quotes(next(endless))
+    return bulks
