@@ -67,6 +67,9 @@ class Handlers(grpc.GenericRpcHandler):
             async with self._admitted(context, roles) as port:
                 outlet = Outlet(self._backlog_bytes)
                 with self._access.revocable(port, outlet.end):
+                    # Left to the first write, the headers would be sent again with the status if
+                    # that write were cancelled. gRPC refuses that, and the call would never end.
+                    await context.send_initial_metadata(())
                     await _run(outlet, serve(port, read, outlet), outlet.pump(context.write))
 
         self._handlers[METHODS[kind][0]] = grpc.stream_stream_rpc_method_handler(handle)
