@@ -1,8 +1,9 @@
 """A gRPC channel to one of an exchange's gateways, which moves to the next when it fails."""
 
 import asyncio
+import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -24,6 +25,7 @@ _OPTIONS = (
     ("grpc.keepalive_timeout_ms", 10_000),
     ("grpc.http2.max_pings_without_data", 0),
 )
+CLOSED = "the client is closed"
 _RETRY_SECONDS = 0.05
 _CALL_SECONDS = 120
 _FINAL_ERRORS: dict[grpc.StatusCode, type[BerylError]] = {
@@ -66,8 +68,13 @@ class Connection:
         self._metadata = (("authorization", f"Bearer {token}"),)
         self._credentials = None if tls is None else tls._credentials()
         self._channel: grpc.aio.Channel | None = None
+        self._calls: set[grpc.aio.Call] = set()
+        self._closed = False
 
     async def close(self) -> None:
+        self._closed = True
+        for call in list(self._calls):  # Some may be on channels that have been abandoned.
+            call.cancel()
         if self._channel is not None:
             await self._channel.close()
 
@@ -77,8 +84,10 @@ class Connection:
         attempts = Attempts(self)
         while True:
             method: Any = attempts.channel().unary_unary(path)
+            call = method(encode(request), metadata=self._metadata, timeout=_CALL_SECONDS)
             try:
-                data = await method(encode(request), metadata=self._metadata, timeout=_CALL_SECONDS)
+                with self._holding(call):
+                    data = await call
             except grpc.aio.AioRpcError as error:
                 if error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED:
                     raise InputError(error.details()) from None
@@ -86,12 +95,31 @@ class Connection:
             else:
                 return decode(response, data)
 
-    def stream(self, attempts: "Attempts", kind: type[Message]) -> Any:
-        """A call that writes and reads encoded messages."""
+    def stream(
+        self, attempts: "Attempts", kind: type[Message]
+    ) -> contextlib.AbstractContextManager[Any]:
+        """A call that writes and reads encoded messages, and ends with the block."""
         method: Any = attempts.channel().stream_stream(METHODS[kind][0])
-        return method(metadata=self._metadata)
+        return self._holding(method(metadata=self._metadata))
+
+    @contextlib.contextmanager
+    def _holding(self, call: grpc.aio.Call) -> Iterator[Any]:
+        self._calls.add(call)
+        try:
+            yield call
+        except asyncio.CancelledError:
+            # gRPC reports the end of the call as if the caller's own task had been cancelled.
+            task = asyncio.current_task()
+            if self._closed and not (task and task.cancelling()):
+                raise UnavailableError(CLOSED) from None
+            raise
+        finally:
+            self._calls.discard(call)
+            call.cancel()
 
     def _current(self) -> grpc.aio.Channel:
+        if self._closed:
+            raise UnavailableError(CLOSED)
         if self._channel is None:
             address = self._addresses[0]
             self._channel = (

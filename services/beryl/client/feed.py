@@ -17,16 +17,14 @@ async def market_batches(
     request = encode(m.WatchRequest([underlying.upper() for underlying in underlyings]))
     attempts = Attempts(connection)
     while True:
-        call = connection.stream(attempts, m.WatchRequest)
         try:
-            with contextlib.suppress(asyncio.InvalidStateError):  # The read says why.
-                await call.write(request)
-            while isinstance(data := await call.read(), bytes):
-                attempts.succeeded()
-                yield decode(m.WatchResponse, data).batches
+            with connection.stream(attempts, m.WatchRequest) as call:
+                with contextlib.suppress(asyncio.InvalidStateError):  # The read says why.
+                    await call.write(request)
+                while isinstance(data := await call.read(), bytes):
+                    attempts.succeeded()
+                    yield decode(m.WatchResponse, data).batches
         except grpc.aio.AioRpcError as error:
             await attempts.failed(error)
         else:
             await attempts.failed(None)
-        finally:
-            call.cancel()

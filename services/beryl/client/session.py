@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import grpc
 
-from beryl.client.connection import Attempts, Connection
+from beryl.client.connection import CLOSED, Attempts, Connection
 from beryl.model import messages as m
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
@@ -50,7 +50,7 @@ class Session:
         await self.until(lambda: self._welcomed)
 
     async def close(self) -> None:
-        self._fail(UnavailableError("the client is closed"))
+        self._fail(UnavailableError(CLOSED))
         self._task.cancel()
         await asyncio.wait([self._task])
 
@@ -103,15 +103,14 @@ class Session:
             raise
 
     async def _converse(self, attempts: Attempts) -> None:
-        call = self._connection.stream(attempts, m.SessionRequest)
-        writer = self._loop.create_task(self._write(call))
-        try:
-            while isinstance(data := await call.read(), bytes):
-                attempts.succeeded()
-                self._receive(decode(m.SessionResponse, data))
-        finally:
-            call.cancel()
-            writer.cancel()
+        with self._connection.stream(attempts, m.SessionRequest) as call:
+            writer = self._loop.create_task(self._write(call))
+            try:
+                while isinstance(data := await call.read(), bytes):
+                    attempts.succeeded()
+                    self._receive(decode(m.SessionResponse, data))
+            finally:
+                writer.cancel()
 
     async def _write(self, call: Any) -> None:
         # The reader reports the failure of the call.
