@@ -61,10 +61,12 @@ class Connection:
         token = token.strip()
         if not addresses:
             raise InputError("no gateway address was given")
+        if not all(address.strip() for address in addresses):
+            raise InputError("a gateway address is empty; each is HOST:PORT")
         if not (token.isascii() and token.isprintable()):
             raise InputError("the token has characters that no token has")
         self.patience = patience
-        self._addresses = list(addresses)
+        self._addresses = [address.strip() for address in addresses]
         self._metadata = (("authorization", f"Bearer {token}"),)
         self._credentials = None if tls is None else tls._credentials()
         self._channel: grpc.aio.Channel | None = None

@@ -34,7 +34,11 @@ def read_token(folder: str | PathLike[str], port: str) -> str:
 
 
 def read_endpoints(folder: str | PathLike[str]) -> Endpoints:
+    path = Path(folder, ENDPOINTS_FILE)
     try:
-        return Endpoints(**json.loads(Path(folder, ENDPOINTS_FILE).read_text(encoding="utf-8")))
+        saved = json.loads(path.read_text(encoding="utf-8"))
+        return Endpoints(list(map(str, saved["addresses"])), str(saved.get("certificate", "")))
+    except (ValueError, TypeError, KeyError):
+        raise InputError(f"{path} is damaged; beryl up writes it afresh") from None
     except FileNotFoundError:
         raise UnavailableError(f"no exchange is running in {folder}; beryl up starts it") from None

@@ -37,6 +37,8 @@ def find_journals(root: Path) -> list[Path]:
 def make_folder(folder: Path) -> None:
     """Makes the folder and its parents, so that they too survive a power cut."""
     if not folder.is_dir():
+        if folder.is_file():
+            raise InputError(f"{folder} is not a folder")
         make_folder(folder.parent)
         folder.mkdir(exist_ok=True)
         sync_path(folder.parent)
