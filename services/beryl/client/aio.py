@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import dataclasses
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
@@ -34,7 +35,9 @@ def folder_arguments(
     folder: str | PathLike[str], port: str, options: dict[str, Any]
 ) -> dict[str, Any]:
     token, endpoints = read_token(folder, port), read_endpoints(folder)
-    tls = options.get("tls") or (Tls(endpoints.certificate) if endpoints.certificate else None)
+    tls: Tls | None = options.get("tls")
+    if endpoints.certificate and not (tls and tls.ca):
+        tls = dataclasses.replace(tls or Tls(), ca=endpoints.certificate)
     return {**options, "address": endpoints.addresses, "token": token, "tls": tls}
 
 
