@@ -1,0 +1,69 @@
+"""One running exchange for all the tests that can share it, and never two Rays at once."""
+
+import socket
+
+import pytest
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.running import RunningExchange, init_folder  # noqa: E402
+
+_SHARED_GATEWAY = 'backlog_mib = 1\nallow = ["127.0.0.1", "127.0.0.2"]'
+
+
+class SharedExchange:
+    """It starts when a test first needs it, and afresh if it has been stopped."""
+
+    def __init__(self, folders):
+        self._folders = folders
+        self._running = None
+
+    def get(self):
+        if self._running is not None and not self._running.program.running:
+            self.stop()
+        if self._running is None:
+            folder = init_folder(self._folders.mktemp("shared"), 2, _SHARED_GATEWAY)
+            self._running = RunningExchange(folder)
+        return self._running
+
+    def stop(self):
+        running, self._running = self._running, None
+        if running is not None:
+            running.close()
+
+
+@pytest.fixture(scope="session")
+def shared_exchange(tmp_path_factory):
+    shared = SharedExchange(tmp_path_factory)
+    yield shared
+    shared.stop()
+
+
+@pytest.fixture
+def live(shared_exchange):
+    """The shared RunningExchange: two shards, two gateways and the real clock.
+
+    A test may kill its parts. One that changes a setting must put it back.
+    """
+    exchange = shared_exchange.get()
+    exchange.until_whole()
+    yield exchange
+    exchange.close_clients()
+
+
+@pytest.fixture(scope="module")
+def own_ray(shared_exchange):
+    """For a module whose tests start Ray themselves. They run last, and cannot use `live`."""
+    shared_exchange.stop()
+
+
+@pytest.fixture
+def nobody():
+    """An address that is ours, and at which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{reserved.getsockname()[1]}"
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: "own_ray" in item.fixturenames)
