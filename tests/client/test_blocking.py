@@ -96,7 +96,7 @@ def test_cursors_from_another_exchange_are_refused(live):
 
 
 def test_requests_whose_answers_were_lost_have_one_effect(live):
-    symbol, port = live.new_class().symbol, live.new_member("rmm")
+    symbol, port = live.new_class().symbol, live.new_member()
     witness = live.client(port)
     with Relay(live.addresses[0]) as relay:
         client = live.client(port, [relay.address, live.addresses[1]])

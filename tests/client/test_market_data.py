@@ -29,8 +29,8 @@ def test_a_feed_joined_under_load_has_no_gap(live):
         updates = [next(feed)]
         load.advance()
     symbol = load.symbols[0]
-    live.client().order(symbol, "sell", 1, "1.50")
-    while not (isinstance(updates[-1], Top) and updates[-1].offer and updates[-1].offer.price > 1):
+    live.client().order(symbol, "buy", 9000, "1.50")
+    while not (isinstance(updates[-1], Top) and updates[-1].bid and updates[-1].bid.price > 1):
         updates.append(next(feed))
 
     sequences = [each.sequence for each in updates if each.sequence]

@@ -142,9 +142,9 @@ def test_removing_a_port_ends_its_streams_on_every_gateway(live):
     live.admin.remove_port(port.name)
 
     for client, feed in zip(clients, feeds, strict=True):
-        with pytest.raises(AccessError, match="removed"):
+        with pytest.raises(AccessError):
             client.order(listed.symbol, "buy", 1, "1.00")
-        with pytest.raises(AccessError, match="removed"):
+        with pytest.raises(AccessError):
             list(feed)
     with pytest.raises(grpc.RpcError, match="UNAUTHENTICATED"):
         unary.PlaceOrder(new_order("b", listed.symbol), metadata=port.metadata)

@@ -17,7 +17,7 @@ from tests.support.waiting import PATIENCE
 
 SECRET = b"s" * 32
 NAME = "shard-0"
-HANDSHAKE_BYTES = 64
+HTTP2_SETTINGS = b"\x04\0\0\0\0\0"
 
 
 class Listener:
@@ -105,18 +105,24 @@ def test_echoing_the_servers_own_proof_gains_nothing():
     run(test())
 
 
+def knock(port):
+    """What follows the handshake when a question comes with a false proof. None if it is Ray's."""
+    with socket.create_connection((LINK_HOST, port), PATIENCE) as plain, plain.makefile("rb") as f:
+        if f.read(9).endswith(HTTP2_SETTINGS):
+            return None
+        plain.sendall(bytes(32))
+        f.read(64 - 9)  # The rest of its nonce, and its proof.
+        plain.sendall(bytes(32) + packet(m.Call(1, m.AskStatus())))
+        with contextlib.suppress(ConnectionResetError):
+            return f.read()
+    return b""
+
+
 def test_a_running_source_refuses_a_link_without_the_secret(live):
     for name in live.sources():
         process = live.process_of(name)
-        # Ray's own port in the process is a dual-stack one.
-        [port] = [port for port, host in listening(process).items() if host == LINK_HOST]
-        answer = b""
-        with socket.create_connection((LINK_HOST, port), PATIENCE) as plain:
-            plain.sendall(bytes(HANDSHAKE_BYTES) + packet(m.Call(1, m.AskStatus())))
-            with contextlib.suppress(ConnectionResetError):
-                while data := plain.recv(4096):
-                    answer += data
-        assert len(answer) <= HANDSHAKE_BYTES
+        answers = [knock(port) for port in listening(process)]
+        assert [answer for answer in answers if answer is not None] == [b""]
         assert live.process_of(name) == process
 
 

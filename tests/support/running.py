@@ -68,6 +68,7 @@ class RunningExchange:
         self.program = Program(*BERYL, "up", folder, "--json", *arguments, env=env)
         self._opened = contextlib.ExitStack()
         self._operator = None
+        self._parts = {}
         try:
             self.program.until_printed("\n")
             self.addresses = json.loads(self.program.stdout)["addresses"]
@@ -130,7 +131,9 @@ class RunningExchange:
 
     def process_of(self, name):
         """The process of a source, such as "shard-0", or of a gateway, such as "gateway-0"."""
-        return until(lambda: self._find(name), f"{name} to be up")
+        if name not in self._parts or not is_alive(self._parts[name]):
+            self._parts[name] = until(lambda: self._find(name), f"{name} to be up")
+        return self._parts[name]
 
     def kill(self, name):
         """kill -9. Ray starts the part again; `until_whole` waits for that."""
