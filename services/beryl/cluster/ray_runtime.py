@@ -10,6 +10,7 @@ import os
 import secrets
 import signal
 import site
+import socket
 import sys
 import tempfile
 import time
@@ -25,6 +26,7 @@ from beryl.model.errors import BerylError, UnavailableError
 _LONGEST_TEMP_PATH = 20
 _OBJECT_STORE_BYTES = 80 << 20
 _EXIT_SECONDS = 5
+_KNOCK_SECONDS = 10
 _TOKEN = secrets.token_hex(32)
 
 
@@ -92,13 +94,21 @@ def _join(address: str) -> Iterator[None]:
         import ray
 
         try:
+            _knock(address)
             _init(address=address)
-        except (ConnectionError, ValueError, ray.exceptions.RayError) as error:
+        except (OSError, ValueError, ray.exceptions.RayError) as error:
             raise UnavailableError(f"cannot join the Ray cluster at {address}: {error}") from None
     try:
         yield
     finally:
         ray.shutdown()
+
+
+def _knock(address: str) -> None:
+    """Where nothing listens, Ray would go on trying for many minutes without a word."""
+    host, _, port = address.rpartition(":")
+    if port.isdecimal() and "/" not in host:
+        socket.create_connection((host.strip("[]"), int(port)), _KNOCK_SECONDS).close()
 
 
 def _init(**options: object) -> None:
