@@ -2,6 +2,7 @@
 
 from tests.support.commands import beryl
 from tests.support.load import Load, assert_journals_verify
+from tests.support.programs import is_alive
 from tests.support.running import RunningExchange, init_folder
 from tests.support.waiting import until
 
@@ -33,6 +34,7 @@ def test_the_whole_cluster_is_killed_under_load(own_ray, tmp_path):
 
 def test_no_part_outlives_a_killed_command(own_ray, tmp_path):
     with RunningExchange(init_folder(tmp_path)) as exchange:
-        assert len(exchange.program.processes()) > 1
+        parts = [exchange.process_of(name) for name in (*exchange.sources(), "gateway-0")]
         exchange.program.process.kill()
-        until(lambda: not exchange.program.processes(), "every process to end")
+        # They hold the journals and the port. Ray's own processes take a minute longer.
+        until(lambda: not any(map(is_alive, parts)), "the parts to end")
