@@ -32,7 +32,10 @@ def directory():
 
 def test_an_unchanged_config_does_not_undo_the_operator(directory):
     nickel = m.SetClass(m.OptionClass("XYZ", e.TICK_TABLE_NICKEL))
-    amend(directory, nickel, m.RemovePort("ops"), m.CloseTrading())
+    with pytest.raises(InputError, match="ops is the only operator port"):
+        amend(directory, m.RemovePort("ops"))
+    other = m.SetPort(m.Port("live", "", [e.PORT_ROLE_OPERATOR], "b" * 64))
+    amend(directory, nickel, other, m.RemovePort("ops"), m.CloseTrading())
     assert configure(Directory(directory.snapshot())) == []
 
 

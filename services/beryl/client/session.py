@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import grpc
 
-from beryl.client.connection import Attempts, Connection
+from beryl.client.connection import CLOSED, Attempts, Connection
 from beryl.model import messages as m
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
@@ -63,7 +63,7 @@ class Session:
             self._logging_out = True
             self._to_send.set()
             await asyncio.wait([self._task], timeout=_LOGOUT_SECONDS)
-        self._fail(UnavailableError("the client is closed"))
+        self._fail(UnavailableError(CLOSED))
         self._task.cancel()
         await asyncio.wait([self._task])
 
@@ -117,17 +117,16 @@ class Session:
             raise
 
     async def _converse(self, attempts: Attempts) -> None:
-        call = self._connection.stream(attempts, m.SessionRequest)
-        writer = self._loop.create_task(self._write(call))
-        heart = self._loop.create_task(self._beat())
-        try:
-            while isinstance(data := await call.read(), bytes):
-                attempts.succeeded()
-                self._receive(decode(m.SessionResponse, data))
-        finally:
-            call.cancel()
-            writer.cancel()
-            heart.cancel()
+        with self._connection.stream(attempts, m.SessionRequest) as call:
+            writer = self._loop.create_task(self._write(call))
+            heart = self._loop.create_task(self._beat())
+            try:
+                while isinstance(data := await call.read(), bytes):
+                    attempts.succeeded()
+                    self._receive(decode(m.SessionResponse, data))
+            finally:
+                writer.cancel()
+                heart.cancel()
 
     async def _beat(self) -> None:
         """Wakes the writer, which sends an empty message if it has nothing else."""
