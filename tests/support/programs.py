@@ -21,6 +21,9 @@ class Program:
         # Short, because Ray's sockets lie below it.
         self.temp = Path(tempfile.mkdtemp(prefix="b", dir="/tmp"))
         self._seen = set()
+        # A shell's background job ignores Ctrl-C, and the program would inherit that.
+        if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+            signal.signal(signal.SIGINT, lambda *_: None)
         with (self._files / "out").open("w") as out, (self._files / "err").open("w") as err:
             self.process = subprocess.Popen(
                 list(map(str, command)),
