@@ -33,23 +33,29 @@ COMPILED = [
     "wire/codec.py",
     "wire/primitives.py",
 ]
-# Without these, the functions of a shared library are neither inlined nor called directly.
-_DIRECT_CALLS = ["-fno-semantic-interposition", "-fno-plt"]
+# Each is used if the compiler takes it. The first two let the library call and inline its own
+# functions directly, the third compiles on every core, and the last makes up for the error paths
+# that bulk out each generated function.
+_TUNING = [
+    "-fno-semantic-interposition",
+    "-fno-plt",
+    "-flto=auto",
+    "--param=max-inline-insns-auto=60",
+]
 
 
-def can_compile() -> bool:
-    """Whether a C file that uses Python's headers compiles here."""
+def can_compile(*flags: str) -> bool:
+    """Whether a library that uses Python's headers builds here, with no complaint of the flags."""
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    options = [f"-I{sysconfig.get_path('include')}", "-fPIC", "-shared", *flags]
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "probe.c").write_text("#include <Python.h>\n")
-        command = [*compiler, f"-I{sysconfig.get_path('include')}", "-c", "probe.c"]
+        Path(scratch, "probe.c").write_text("#include <Python.h>\nint probe;\n")
         try:
-            return (
-                subprocess.run(command, cwd=scratch, capture_output=True, check=False).returncode
-                == 0
-            )
+            command = [*compiler, *options, "probe.c"]
+            done = subprocess.run(command, cwd=scratch, capture_output=True, check=False)
         except OSError:
             return False
+    return done.returncode == 0 and not (flags and done.stderr)
 
 
 def extensions() -> list[Any]:
@@ -63,9 +69,11 @@ def extensions() -> list[Any]:
     sources = [str(path) for path in paths if path.stem != "__init__"]
     # The build environment lacks the libraries that the uncompiled modules import.
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="3", debug_level="0")
+    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="2", debug_level="0")
+    tuning = [flag for flag in _TUNING if can_compile(flag)]
     for extension in built:
-        extension.extra_compile_args = [*extension.extra_compile_args, *_DIRECT_CALLS]
+        extension.extra_compile_args = [*extension.extra_compile_args, *tuning]
+        extension.extra_link_args = ["-O2", "-g0", *tuning]
     return built
 
 

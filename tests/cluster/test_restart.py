@@ -1,12 +1,8 @@
 """Risk comes back whole from a clean stop, from a power cut, and with more partitions."""
 
-import pytest
-
 from tests.support.load import assert_journals_verify
 from tests.support.running import RunningExchange, init_folder
 from tests.support.waiting import until
-
-pytestmark = pytest.mark.usefixtures("own_ray")
 
 RISK = """
 [[groups]]
@@ -25,7 +21,7 @@ order_size = 5
 """
 
 
-def test_counts_engagements_and_blocks_survive_restarts(tmp_path):
+def test_counts_engagements_and_blocks_survive_restarts(own_ray, tmp_path):
     config = init_folder(tmp_path) / "beryl.toml"
     config.write_text(config.read_text() + RISK)
     with RunningExchange(tmp_path) as exchange:
@@ -39,8 +35,8 @@ def test_counts_engagements_and_blocks_survive_restarts(tmp_path):
             assert all(client.order(each, "buy", 1, "1.00").accepted for each in symbols)
         burst = [stopped.nowait.order(symbols[0], "buy", 1, "1.00") for _ in range(50)]
         assert burst[-1].result().reason == "rpm"
-        for process in exchange.program.processes():
-            process.kill()
+        exchange.program.processes()
+        exchange.program.kill()
 
     def check(exchange):
         alpha, stopped, blocked, full = map(exchange.client, ports)

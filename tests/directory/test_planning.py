@@ -44,7 +44,7 @@ REFUSED = {
     "have the same token": port(token_hash="a" * 64),
     "allow-list": port(allow=["localhost"]),
     "unknown port": m.RemovePort("new"),
-    'unknown class "NEW"': m.AddSeries("NEW", [], m.GaugeList()),
+    'unknown class "NEW"': m.AddSeries("NEW", []),
     'unknown class "OLD"': m.OpenTrading("OLD"),
     "is listed under XYZ": m.AddSeries("ABC", [XYZ]),
     "expired before": m.AddSeries("XYZ", ["XYZ251121C00050000", "XYZ251015C00050000"]),

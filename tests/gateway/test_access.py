@@ -21,6 +21,8 @@ ALLOWED = {
     "Replace": {"trading"},
     "SendQuotes": {"quoting"},
     "SendEQuote": {"quoting"},
+    "SendControl": {"trading", "quoting"},
+    "GetRisk": {"trading", "quoting"},
     "ListOrders": {"trading", "quoting"},
     "Watch": {"market-data", "operator"},
     "GetBook": {"market-data", "operator"},

@@ -73,7 +73,7 @@ class Network:
 
     def open_interest(self, *mpids):
         accounts = [shard.market.accounts[mpid] for shard in self.shards for mpid in mpids]
-        orders = [order for account in accounts for order in account.orders.values()]
+        orders = [order for account in accounts for order in account.orders.oldest_first()]
         return len(orders), sum(order.leaves for order in orders)
 
     def _offer(self, data):

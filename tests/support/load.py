@@ -58,7 +58,9 @@ class Load:
             reader = exchange.client(port, cursors=self.first_cursors[side])
             reader.sync()
             history = reader.take_reports()
-            assert {each.kind for each in history} == {"accepted", "fill"}
+            refused = {each.reason for each in history if each.kind == "rejected"}
+            assert refused <= {"risk-unavailable"}
+            assert {each.kind for each in history} - {"rejected"} == {"accepted", "fill"}
             self._check_orders(side, history, reader.open_orders())
             self._check_reports(side, history)
             fills = [each for each in history if each.kind == "fill"]
@@ -71,7 +73,7 @@ class Load:
     def _check_orders(self, side, history, open_orders):
         accepted = Counter(each.id for each in history if each.kind == "accepted")
         assert set(accepted.values()) == {1}
-        told = {result.id for result in self.acknowledged[side]}
+        told = {result.id for result in self.acknowledged[side] if result.accepted}
         assert told <= set(accepted) <= told | set(self.unanswered[side])
         leaves = {each.id: each.leaves for each in history}
         assert {each.id: each.leaves for each in open_orders} == {

@@ -144,7 +144,7 @@ class AsyncClient:
     async def next_report(self) -> Report:
         session = self._trading()
         while (report := session.inbox.take_one()) is None:
-            await session.until(session.inbox.has_batches)
+            await session.until(session.inbox.has_reports)
         return report
 
     async def reports(self) -> AsyncIterator[Report]:

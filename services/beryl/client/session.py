@@ -123,7 +123,7 @@ class Session:
             try:
                 while isinstance(data := await call.read(), bytes):
                     attempts.succeeded()
-                    self._receive(decode(m.SessionResponse, data))
+                    self._receive(data)
             finally:
                 writer.cancel()
                 heart.cancel()
@@ -164,7 +164,8 @@ class Session:
             message.sync, self._syncs_sent = 0, self._syncs_done
         return data
 
-    def _receive(self, response: m.SessionResponse) -> None:
+    def _receive(self, data: bytes) -> None:
+        response = decode(m.SessionResponse, data)
         if response.welcome is not None:
             self._welcomed, self._is_watched = True, response.welcome.heartbeat_timeout > 0
             for cursor in response.welcome.cursors:
@@ -174,7 +175,7 @@ class Session:
             if batch.source:
                 self._cursors[batch.source] = batch.through
             self._naming.learn(batch.reports)
-            self.inbox.put(batch)
+        self.inbox.put(response, data)
         for pending in self._answers.take(response.batches):
             future, finish = pending.waiter
             if not future.done():

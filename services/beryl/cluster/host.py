@@ -1,6 +1,7 @@
 """Gives a state machine its journal, its links and its subscribers."""
 
 import asyncio
+import itertools
 import logging
 import os
 import time
@@ -21,6 +22,7 @@ from beryl.wire import encode
 P = ParamSpec("P")
 
 TICK_SECONDS = 0.1
+_TICKS_PER_TIDYING = 5
 _LOCK_PATIENCE_SECONDS = 5.0
 
 log = logging.getLogger(__name__)
@@ -93,7 +95,7 @@ class Host:
             self._loop.call_soon(self.commit)
 
     def is_urgent(self) -> bool:
-        """Whether what has been applied must be committed now, and not by the next tick."""
+        """Whether what has been applied must be committed now, or can wait for `tidy`."""
         return True
 
     @vital
@@ -168,11 +170,16 @@ class Host:
             link.send(m.Reply(call.id, error=str(error)))
 
     async def _keep_ticking(self) -> None:
-        while True:
+        for count in itertools.count(1):
             await asyncio.sleep(TICK_SECONDS)
             self.tick()
+            if count % _TICKS_PER_TIDYING == 0:
+                self.tidy()
 
     def tick(self) -> None:
+        """For a host that keeps timers."""
+
+    def tidy(self) -> None:
         self.commit()
         self.streams.report_progress()
         if self._idle:

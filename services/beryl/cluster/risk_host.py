@@ -34,6 +34,8 @@ class RiskHost(DirectedHost):
         await super().start()
         await self.catch_up(self.spec.shard_names)
         for shard in range(self.spec.shards):
+            # Only a script on a manual clock waits to hear that risk has caught up with a shard.
+            self.followers[shard_name(shard)].is_prompt = self.spec.manual_clock
             self._shard(shard).watchers.add(partial(self._relink, shard))
             self._relink(shard)
         self.is_ready = True
@@ -53,11 +55,12 @@ class RiskHost(DirectedHost):
                 self._gate.settle(event.ticket)
         self._gate.release(self.now())
 
-    def tick(self) -> None:
+    def tidy(self) -> None:
         for source, follower in self.followers.items():
+            follower.acknowledge()
             if follower.sequence > self._ledger.following.get(source, 0) + _EVENTS_PER_NOTE:
                 self.apply(m.Relayed(source, None, follower.sequence))
-        super().tick()
+        super().tidy()
 
     async def answer(self, question: m.Question | None) -> Message:
         if isinstance(question, m.AskGauges):

@@ -40,7 +40,7 @@ class ShardHost(DirectedHost):
         lost = [] if self.spec.manual_clock else self._vigil.tick()
         for news in lost:
             self.apply(news)
-        super().tick()
+        self.commit()
         for news in lost:
             self.streams.report_loss(news.mpid, news.session)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, final
 from mypy_extensions import i64
 
 from beryl.engine.finished import FinishedOrders
+from beryl.engine.open_orders import OpenOrders
 from beryl.model.enums import ROLE_EEM
 from beryl.model.limits import SESSIONS_KEPT
 from beryl.model.messages import (
@@ -30,8 +31,7 @@ class Account:
         self.mpid = member.mpid
         self.member = member
         self.is_maker = member.role != ROLE_EEM
-        # Open orders, by the member's id.
-        self.orders: dict[str, Interest] = {}
+        self.orders = OpenOrders()
         self.finished = FinishedOrders()
         # Least recently active first.
         self.sessions: dict[str, SessionMarks] = {}
@@ -66,16 +66,15 @@ class Account:
                 return True
         return False
 
-    def find(self, id: str) -> OrderState | None:
+    def find(self, id: str, code: i64) -> OrderState | None:
         """An open order, or one that is finished and not yet forgotten."""
-        order = self.orders.get(id)
-        return self.finished.find(id) if order is None else order.state()
+        order = self.orders.get(id, code)
+        return self.finished.find(id, code) if order is None else order.state()
 
-    def open_orders(self) -> list[Interest]:
-        """Oldest first."""
-        orders = list(self.orders.values())
-        orders.sort(key=lambda order: order.arrival)
-        return orders
+    def retire(self, order: Interest, status: i64) -> None:
+        """Leaves a finished copy of an open order under its id."""
+        self.orders.remove(order)
+        self.finished.add(order, status)
 
     def active_session(self, session: str) -> SessionMarks:
         marks = self.sessions.pop(session, None)

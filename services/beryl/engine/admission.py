@@ -55,7 +55,7 @@ class Admission:
             most = account.class_order_sizes.get(book.listed.underlying, most)
         if size > most:
             return Refusal(REASON_ORDER_SIZE, f"size {size} is above the firm's limit of {most}")
-        if orders > 0 and len(account.orders) + orders > allowance.open_orders:
+        if orders > 0 and account.orders.count + orders > allowance.open_orders:
             return Refusal(REASON_OPEN_ORDERS, "the firm has as many open orders as it may")
         if account.open_contracts + contracts > allowance.open_contracts:
             return Refusal(REASON_OPEN_CONTRACTS, "the firm would have too many open contracts")

@@ -28,7 +28,7 @@ from beryl.model.enums import (
     TRADING_STATE_CLOSED,
     TRADING_STATE_OPEN,
 )
-from beryl.model.ids import ID_RULE, is_valid_id
+from beryl.model.ids import ID_RULE, code_of
 from beryl.model.limits import MAX_PRICE, MAX_SIZE
 from beryl.model.messages import EQuote, NewOrder
 from beryl.model.prices import format_price
@@ -46,8 +46,7 @@ class Refusal:
 def check_order(market: Market, account: Account, book: Book, order: NewOrder) -> Refusal | None:
     is_market = order.type == ORDER_TYPE_MARKET
     return (
-        check_id(account, order.id)
-        or _check_side(order.side)
+        _check_side(order.side)
         or check_size(order.size)
         or (None if is_market else check_price(book, order.price))
         or _check_type(order)
@@ -65,7 +64,7 @@ def check_equote(account: Account, book: Book, equote: EQuote) -> Refusal | None
     if not is_immediate(equote.time_in_force):
         return Refusal(REASON_BAD_INSTRUCTION, "an eQuote must be IOC or FOK")
     return (
-        check_id(account, equote.id)
+        check_id(account, equote.id, code_of(equote.id))
         or _check_side(equote.side)
         or check_size(equote.size)
         or check_price(book, equote.price)
@@ -73,10 +72,10 @@ def check_equote(account: Account, book: Book, equote: EQuote) -> Refusal | None
     )
 
 
-def check_id(account: Account, id: str) -> Refusal | None:
-    if not is_valid_id(id):
+def check_id(account: Account, id: str, code: i64) -> Refusal | None:
+    if code == 0:
         return Refusal(REASON_BAD_ID, f"an id is {ID_RULE}")
-    if account.find(id) is not None:
+    if account.find(id, code) is not None:
         return Refusal(REASON_DUPLICATE_ID, "this id has been used already")
     return None
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i64
 
+from beryl.model.ids import code_of
 from beryl.model.limits import FINISHED_ORDERS_KEPT
 from beryl.model.messages import OrderState
 
@@ -35,8 +36,7 @@ class FinishedOrders:
         self._links: vec[i64] = vec[i64]()
         self._buckets: vec[i64] = vec[i64]([0] * _FIRST_BUCKETS)
 
-    def find(self, id: str) -> OrderState | None:
-        code: i64 = hash(id)
+    def find(self, id: str, code: i64) -> OrderState | None:
         number = self._buckets[code & (len(self._buckets) - 1)]
         forgotten = max(self._count - FINISHED_ORDERS_KEPT, i64(0))
         while number > forgotten:
@@ -47,14 +47,14 @@ class FinishedOrders:
         return None
 
     def add(self, order: Interest, status: i64) -> None:
-        at = _TERMS * self._claim(order.id, order.side.book.symbol, order.directed_to)
+        at = _TERMS * self._claim(order.id, order.code, order.side.book.symbol, order.directed_to)
         terms = self._terms
         terms[at], terms[at + 1], terms[at + 2] = order.order_id, order.side.which, order.kind
         terms[at + 3], terms[at + 4], terms[at + 5] = status, order.time_in_force, order.origin
         terms[at + 6], terms[at + 7], terms[at + 8] = order.limit, order.size, order.filled
 
     def restore(self, state: OrderState) -> None:
-        at = _TERMS * self._claim(state.id, state.symbol, state.directed_to)
+        at = _TERMS * self._claim(state.id, code_of(state.id), state.symbol, state.directed_to)
         kinds = [state.order_id, state.side, state.interest, state.status, state.time_in_force]
         for term in [*kinds, state.origin, state.price, state.size, state.filled]:
             self._terms[at] = term
@@ -81,7 +81,7 @@ class FinishedOrders:
             filled=terms[at + 8],
         )
 
-    def _claim(self, id: str, symbol: str, directed_to: str) -> i64:
+    def _claim(self, id: str, code: i64, symbol: str, directed_to: str) -> i64:
         """Takes the next place in the ring, and fills in all but its terms."""
         place = self._count % FINISHED_ORDERS_KEPT
         if 2 * place == len(self._links):
@@ -89,7 +89,7 @@ class FinishedOrders:
         self._count += 1
         names, at = self._names, _NAMES * place
         names[at], names[at + 1], names[at + 2] = id, symbol, directed_to
-        self._links[2 * place] = hash(id)
+        self._links[2 * place] = code
         self._chain(place, self._count)
         return place
 
@@ -99,7 +99,7 @@ class FinishedOrders:
         self._terms = _lengthened(self._terms, _TERMS * more)
         self._links = _lengthened(self._links, 2 * more)
         if 2 * (places + more) > len(self._buckets):
-            self._buckets = _lengthened(vec[i64](), 2 * len(self._buckets))
+            self._buckets = vec[i64]([0] * (2 * len(self._buckets)))
             for each in range(places):
                 self._chain(each, each + 1)
 
@@ -110,6 +110,7 @@ class FinishedOrders:
 
 
 def _lengthened(numbers: vec[i64], zeros: i64) -> vec[i64]:
-    for _ in range(zeros):
-        numbers = append(numbers, 0)
-    return numbers
+    longer = vec[i64]([0] * (len(numbers) + zeros))
+    for index in range(len(numbers)):
+        longer[index] = numbers[index]
+    return longer

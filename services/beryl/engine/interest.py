@@ -35,6 +35,8 @@ class Interest:
         self.owner = owner
         self.side = side
         self.id = id
+        # The hash of the id, once the order is open.
+        self.code: i64 = 0
         self.order_id = order_id
         self.time_in_force = time_in_force
         self.origin = origin
@@ -59,7 +61,9 @@ class Interest:
     def set_terms(self, limit: i64, size: i64) -> None:
         """Gives new terms to interest that is off the book."""
         self.limit = limit
-        self.price = MAX_PRICE + 1 if limit == 0 and self.side.which == SIDE_BUY else limit
+        self.price = limit
+        if limit == 0 and self.side.which == SIDE_BUY:
+            self.price = MAX_PRICE + 1
         self.display = limit
         self.size = size
         self.leaves = size - self.filled

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64
 
 from beryl.engine.interest import Interest
 from beryl.model.enums import ORIGIN_CUSTOMER, SIDE_BUY
@@ -16,7 +16,6 @@ NO_RANK: Final = -(1 << 60)
 
 
 @final
-@mypyc_attr(free_list_len=1)
 class Level:
     def __init__(self, price: i64, rank: i64) -> None:
         self.price = price
@@ -46,9 +45,26 @@ class BookSide:
         # The best level is last, where changes are cheapest.
         self.levels: list[Level] = []
         self.best_rank: i64 = NO_RANK
+        self.shown_price: i64 = 0
+        self.shown_size: i64 = 0
+        self.shown_customer_size: i64 = 0
+        # The last level to have emptied. Using it again keeps a book's memory together.
+        self._spare: Level | None = None
 
     def best(self) -> Level | None:
         return None if self.best_rank == NO_RANK else self.levels[-1]
+
+    def show(self, level: Level) -> bool:
+        """Notes what the public sees of this side, and returns whether that has changed."""
+        if (
+            level.size == self.shown_size
+            and level.price == self.shown_price
+            and level.customer_size == self.shown_customer_size
+        ):
+            return False
+        self.shown_price, self.shown_size = level.price, level.size
+        self.shown_customer_size = level.customer_size
+        return True
 
     def is_reached_by(self, price: i64) -> bool:
         """Whether opposite interest at this price could trade here."""
@@ -111,7 +127,7 @@ class BookSide:
             self._drop(level)
 
     def _drop(self, level: Level) -> None:
-        levels = self.levels
+        levels, self._spare = self.levels, level
         if level.rank == self.best_rank:
             levels.pop()
             self.best_rank = levels[-1].rank if levels else NO_RANK
@@ -121,15 +137,22 @@ class BookSide:
     def _level_at(self, price: i64) -> Level:
         rank = price * self.sign
         if rank > self.best_rank:
-            level = Level(price, rank)
+            level = self._new_level(price, rank)
             self.levels.append(level)
             self.best_rank = rank
             return level
         index = self._index(rank)
         level = self.levels[index]
         if level.rank != rank:
-            level = Level(price, rank)
+            level = self._new_level(price, rank)
             self.levels.insert(index, level)
+        return level
+
+    def _new_level(self, price: i64, rank: i64) -> Level:
+        level = self._spare
+        if level is None:
+            return Level(price, rank)
+        self._spare, level.price, level.rank = None, price, rank
         return level
 
     def _index(self, rank: i64) -> i64:

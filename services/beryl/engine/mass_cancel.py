@@ -26,7 +26,7 @@ def mass_cancel(
 ) -> None:
     if INTEREST_KIND_QUOTE in asked.kinds:
         result.quote_sides += pull_quotes(market, account, asked.underlying, REASON_MASS_CANCEL)
-    for order in account.open_orders():
+    for order in account.orders.oldest_first():
         if order.kind in asked.kinds and asked.underlying in (
             "",
             order.side.book.listed.underlying,
@@ -78,7 +78,7 @@ def follow_engagement(market: Market, engagement: Engagement) -> None:
                 hold_quotes(market, seat, REASON_ARM2)
     elif engagement.action == RPM_ACTION_CANCEL:
         for mpid in market.policy.mpids_of(engagement.subject):
-            for order in market.accounts[mpid].open_orders():
+            for order in market.accounts[mpid].orders.oldest_first():
                 if order.kind == INTEREST_KIND_ORDER and order.time_in_force == TIME_IN_FORCE_DAY:
                     cancel_order(market.out, order, REASON_RPM)
 

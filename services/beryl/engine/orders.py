@@ -35,14 +35,15 @@ from beryl.model.enums import (
     REPORT_KIND_REPLACED,
     TIME_IN_FORCE_DAY,
 )
+from beryl.model.ids import code_of
 from beryl.model.messages import CancelOrder, EQuote, NewOrder, ReplaceOrder, Request
 from beryl.model.rejections import rejection_of
 
 
 def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
     account, book = admission.account, market.books[request.symbol]
-    limit = request.price
-    refusal = check_order(market, account, book, request)
+    limit, code = request.price, code_of(request.id)
+    refusal = check_id(account, request.id, code) or check_order(market, account, book, request)
     if refusal is None and request.type == ORDER_TYPE_MARKET:
         refusal = check_market_order(book, request.side)
         limit = market_order_limit(book, request.side)
@@ -61,11 +62,17 @@ def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
         book.side(request.side),
         request.id,
         market.next_order_id(),
-        request.time_in_force or TIME_IN_FORCE_DAY,
-        ORIGIN_MARKET_MAKER if account.is_maker else request.origin or ORIGIN_FIRM,
+        request.time_in_force,
+        request.origin,
     )
+    if order.time_in_force == 0:
+        order.time_in_force = TIME_IN_FORCE_DAY
+    if account.is_maker:
+        order.origin = ORIGIN_MARKET_MAKER
+    elif order.origin == 0:
+        order.origin = ORIGIN_FIRM
     order.directed_to, order.session = request.directed_to, market.out.session
-    _accept(market, order, limit, request.size)
+    _accept(market, order, code, limit, request.size)
 
 
 def new_equote(market: Market, account: Account, request: EQuote) -> None:
@@ -87,7 +94,7 @@ def new_equote(market: Market, account: Account, request: EQuote) -> None:
         request.time_in_force,
         ORIGIN_MARKET_MAKER,
     )
-    _accept(market, equote, request.price, request.size)
+    _accept(market, equote, code_of(request.id), request.price, request.size)
 
 
 def cancel_request(market: Market, account: Account, request: CancelOrder) -> None:
@@ -101,14 +108,20 @@ def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -
     order = _open_order(market, account, request, request.id, request.symbol)
     if order is None:
         return
-    side = order.side
-    refusal = admission.stopped(side.book) or _check_replace(admission, order, request)
+    side, code = order.side, code_of(request.new_id)
+    refusal = (
+        admission.stopped(side.book)
+        or check_id(account, request.new_id, code)
+        or _check_replace(admission, order, request)
+    )
     if refusal is not None:
         reject(market, account, request, refusal)
         if refusal.reason in (REASON_RPM, REASON_BLOCKED):  # Only its cancel part is acted on.
             cancel_order(market.out, order, refusal.reason)
         return
-    _rename(order, request.new_id)
+    account.retire(order, ORDER_STATUS_REPLACED)
+    order.id, order.code = request.new_id, code
+    account.orders.add(order)
     leaves = request.size - order.filled
     if leaves <= 0:
         cancel_order(market.out, order, REASON_REQUESTED).previous_id = request.id
@@ -133,8 +146,7 @@ def reject(market: Market, account: Account, request: Request, refusal: Refusal)
 def _check_replace(admission: Admission, order: Interest, request: ReplaceOrder) -> Refusal | None:
     book = order.side.book
     refusal = (
-        check_id(order.owner, request.new_id)
-        or (None if request.size == 0 else check_size(request.size))
+        (None if request.size == 0 else check_size(request.size))
         or check_price(book, request.price)
         or check_state(book, order.time_in_force)
     )
@@ -147,9 +159,10 @@ def _check_replace(admission: Admission, order: Interest, request: ReplaceOrder)
     return refusal or admission.count_entry()
 
 
-def _accept(market: Market, interest: Interest, limit: i64, size: i64) -> None:
+def _accept(market: Market, interest: Interest, code: i64, limit: i64, size: i64) -> None:
+    interest.code = code
     interest.set_terms(limit, size)
-    interest.owner.orders[interest.id] = interest
+    interest.owner.orders.add(interest)
     interest.owner.open_contracts += size
     market.out.report(REPORT_KIND_ACCEPTED, interest)
     enter(market, interest)
@@ -159,20 +172,13 @@ def _open_order(
     market: Market, account: Account, request: Request, id: str, symbol: str
 ) -> Interest | None:
     """The member's own open order of that id; if there is none, the request is rejected."""
-    order = account.orders.get(id)
+    code = code_of(id)
+    order = account.orders.get(id, code)
     if order is not None and order.side.book.symbol == symbol:
         return order
-    finished = account.finished.find(id)
+    finished = account.finished.find(id, code)
     text = "there is no order of this id in the series"
     if finished is not None and finished.symbol == symbol:
         text = f"the order is {ORDER_STATUS_WORDS[finished.status]}"
     reject(market, account, request, Refusal(REASON_UNKNOWN_ORDER, text))
     return None
-
-
-def _rename(order: Interest, new_id: str) -> None:
-    """Moves the order to its new id, and leaves a finished copy under the old one."""
-    order.owner.finished.add(order, ORDER_STATUS_REPLACED)
-    del order.owner.orders[order.id]
-    order.id = new_id
-    order.owner.orders[new_id] = order

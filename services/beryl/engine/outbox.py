@@ -5,7 +5,7 @@ from typing import final
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
-from beryl.engine.book import Book
+from beryl.engine.book import Book, Touched
 from beryl.engine.interest import Interest
 from beryl.model.messages import Event, MarketUpdate, Notice, OrderReport, Report, Usage
 
@@ -17,7 +17,7 @@ class Outbox:
         self.sequence: i64 = 0
         self.events: list[Event] = []
         self.updates: list[MarketUpdate] = []
-        self.touched: list[Book] = []
+        self.touched = Touched()
         self._users: list[Account] = []
         # The request in hand, which its sender's reports will name.
         self.asker: Account | None = None
@@ -32,14 +32,12 @@ class Outbox:
 
     def tell(self, account: Account, report: Report) -> None:
         report.mpid = account.mpid
-        if account is self.asker:
-            report.session = self.session
-            report.request = self.request
-        self.record(report)
+        self._send(account, report)
 
     def report(self, kind: i64, interest: Interest) -> OrderReport:
         """Tells the owner how its interest stands. The caller adds what is particular."""
         report = OrderReport(
+            mpid=interest.owner.mpid,
             kind=kind,
             id=interest.id,
             order_id=interest.order_id,
@@ -51,7 +49,7 @@ class Outbox:
             filled=interest.filled,
             leaves=interest.leaves,
         )
-        self.tell(interest.owner, report)
+        self._send(interest.owner, report)
         return report
 
     def notify(self, account: Account, kind: i64, underlying: str, text: str) -> Notice:
@@ -70,7 +68,7 @@ class Outbox:
     def record_usage(self) -> None:
         for account in self._users:
             usage = self.usage(account)
-            usage.open_orders, usage.open_contracts = len(account.orders), account.open_contracts
+            usage.open_orders, usage.open_contracts = account.orders.count, account.open_contracts
             self.record(usage)
             account.usage = None
         self._users.clear()
@@ -83,14 +81,12 @@ class Outbox:
 
     def publish_tops(self) -> None:
         """Publishes one top for each series whose top differs from the last one published."""
-        touched = self.touched
-        if not touched:
-            return
-        for book in touched:
-            book.is_touched = False
-            top = book.top()
-            if book.is_news(top):
-                book.published = top
-                self.publish(book, top)
-        while touched:  # Unlike clear(), this keeps the list's storage.
-            touched.pop()
+        while (book := self.touched.take()) is not None:
+            if book.take_news():
+                self.publish(book, book.top())
+
+    def _send(self, account: Account, report: Report) -> None:
+        if account is self.asker:
+            report.session = self.session
+            report.request = self.request
+        self.record(report)

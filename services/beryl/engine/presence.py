@@ -31,7 +31,7 @@ def note_presence(market: Market, news: Presence) -> None:
     if terms.quoting and not _has_quoting_session(account):
         pull_quotes(market, account, "", REASON_DISCONNECT)
     if terms.cancel_on_disconnect:
-        for order in account.open_orders():
+        for order in account.orders.oldest_first():
             if order.session == news.session and order.time_in_force != TIME_IN_FORCE_GTC:
                 cancel_order(market.out, order, REASON_DISCONNECT)
 

@@ -6,6 +6,7 @@ from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.model.enums import TRADING_STATE_OPEN
+from beryl.model.ids import code_of
 from beryl.model.messages import (
     BookQuery,
     BookView,
@@ -28,11 +29,11 @@ def list_orders(market: Market, mpid: str, query: OrdersQuery) -> OrderList:
     if account is None:
         return OrderList()
     if query.id:
-        one = account.find(query.id)
+        one = account.find(query.id, code_of(query.id))
         found = [] if one is None else [one]
     else:
         quotes = _quotes(market, mpid, query.symbol) if query.quotes else []
-        found = [each.state() for each in account.open_orders() + quotes]
+        found = [each.state() for each in account.orders.oldest_first() + quotes]
     return OrderList([each for each in found if query.symbol in ("", each.symbol)])
 
 
@@ -88,7 +89,7 @@ def reconnect_in(market: Market, mpid: str, port: str, now: int) -> int:
 
 def add_counts(market: Market, status: SourceStatus) -> None:
     status.trades = market.trades
-    status.open_orders = sum([len(account.orders) for account in market.accounts.values()])
+    status.open_orders = sum([account.orders.count for account in market.accounts.values()])
 
 
 def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:

@@ -28,30 +28,26 @@ from beryl.model.ticks import is_valid_price
 
 def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
     """The sides take effect one by one, and their results come ahead of any fills."""
-    results = QuoteResults(positions=bulk.positions)
-    market.out.tell(account, results)
-    seat: Seat | None = None
     count: i64 = len(bulk.series)
+    reasons: list[int] = [0] * count
+    market.out.tell(account, QuoteResults(reasons=reasons, positions=bulk.positions))
+    seat: Seat | None = None
     for index in range(count):
         book = market.book_by_id(bulk.series[index])
         if book is None:
-            results.reasons.append(REASON_UNKNOWN_SERIES)
-            continue
-        if not account.is_maker:
-            results.reasons.append(REASON_NOT_PERMITTED)
-            continue
-        if seat is None or seat.listed is not book.listed:
-            seat = seat_of(account, book.listed)
-        side: i64 = bulk.sides[index]
-        price: i64 = bulk.prices[index]
-        size: i64 = bulk.sizes[index]
-        reason = _check(seat, book, side, price, size)
-        results.reasons.append(reason)
-        if reason == 0:
-            quote = seat.quote(book, side)
-            if seat.count.live > 0 and size > 0:
-                reset_on_quote(market, seat, quote)
-            _requote(market, quote, price, size)
+            reasons[index] = REASON_UNKNOWN_SERIES
+        elif not account.is_maker:
+            reasons[index] = REASON_NOT_PERMITTED
+        else:
+            if seat is None or seat.listed is not book.listed:
+                seat = seat_of(account, book.listed)
+            side: i64 = bulk.sides[index]
+            price: i64 = bulk.prices[index]
+            size: i64 = bulk.sizes[index]
+            if reason := _check(seat, book, side, price, size):
+                reasons[index] = reason
+            else:
+                _requote(market, seat, seat.quote(book, side), price, size)
 
 
 def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
@@ -70,7 +66,9 @@ def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
     return seat.objection(INTEREST_KIND_QUOTE, book.side(side))
 
 
-def _requote(market: Market, quote: Interest, price: i64, size: i64) -> None:
+def _requote(market: Market, seat: Seat, quote: Interest, price: i64, size: i64) -> None:
+    if seat.count.live > 0 and size > 0:
+        reset_on_quote(market, seat, quote)
     quote.filled = 0
     if size == 0:
         withdraw(quote)

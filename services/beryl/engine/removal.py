@@ -24,8 +24,7 @@ _SIDES_PER_REPORT: Final = 10_000
 def finish(interest: Interest, status: i64) -> None:
     """A quote side is not finished with: it waits off the book for the next requote."""
     if interest.kind != INTEREST_KIND_QUOTE:
-        del interest.owner.orders[interest.id]
-        interest.owner.finished.add(interest, status)
+        interest.owner.retire(interest, status)
 
 
 def cancel(out: Outbox, interest: Interest, reason: i64) -> None:

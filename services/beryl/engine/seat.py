@@ -52,7 +52,7 @@ class Seat:
             return REASON_ARM2
         if self.quotes_held if kind == INTEREST_KIND_QUOTE else self.equotes_held:
             return REASON_REENTRY_REQUIRED
-        return REASON_SSP if self.ssp and side_key(side) in self.ssp else 0
+        return REASON_SSP if len(self.ssp) > 0 and side_key(side) in self.ssp else 0
 
     def quote(self, book: Book, which: i64) -> Interest:
         """One side of the maker's quote. It is made once and used again for every requote."""

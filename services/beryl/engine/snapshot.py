@@ -10,6 +10,7 @@ from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.seat import Seat, seat_of
 from beryl.model.enums import INTEREST_KIND_QUOTE
+from beryl.model.ids import code_of
 from beryl.model.latches import Latches
 from beryl.model.messages import (
     AccountSnapshot,
@@ -53,7 +54,7 @@ def load(market: Market, saved: ShardSnapshot) -> None:
         _load_account(market, account)
     for saved_class in saved.classes:
         _load_class(market, saved_class)
-    market.out.touched.clear()
+    market.out.publish_tops()  # There is no news, and this empties the queue of touched books.
     market.read_policy()
 
 
@@ -149,8 +150,7 @@ def _load_book(market: Market, listed: ListedClass, saved: BookSnapshot) -> None
         interest.arrival, interest.turner = each.arrival, each.turner
         interest.session = sys.intern(each.session)
         interest.side.add(interest)
-    book.published = book.top()
-    book.is_touched = False
+    book.take_news()
 
 
 def _load_interest(owner: Account, book: Book, state: OrderState) -> Interest:
@@ -166,7 +166,8 @@ def _load_interest(owner: Account, book: Book, state: OrderState) -> Interest:
             state.time_in_force,
             state.origin,
         )
-        owner.orders[state.id] = interest
+        interest.code = code_of(state.id)
+        owner.orders.add(interest)
         owner.open_contracts += state.leaves
     interest.set_terms(state.price, state.size)
     if state.book_price:

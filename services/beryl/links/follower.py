@@ -23,6 +23,8 @@ class Follower:
         self._caught_up = False
         # Why it can never catch up, if it cannot.
         self.error = ""
+        # If not, its owner calls `acknowledge` now and then, which spares the source a wake-up.
+        self.is_prompt = True
         self._act = act
         self._subscription = Subscription(TOPIC_FOLLOW, name, self._deliver, after)
         peer.subscribe(self._subscription)
@@ -30,6 +32,9 @@ class Follower:
     @property
     def sequence(self) -> int:
         return self._subscription.after
+
+    def acknowledge(self) -> None:
+        self.peer.send(m.Applied(self._subscription.id, self.sequence))
 
     async def catch_up(self, patience: float = math.inf) -> None:
         """Gives up on a source that cannot be reached once `patience` seconds have passed."""
@@ -46,7 +51,8 @@ class Follower:
             self.error = delivery.error
             return
         self._act(self.peer.name, decode(m.EventList, delivery.payload).events)
-        self.peer.send(m.Applied(delivery.id, delivery.through))
+        if self.is_prompt:
+            self.acknowledge()
         if delivery.behind:
             self.peer.resume(self._subscription)
         else:

@@ -137,7 +137,7 @@ class _Desk(Trader):
 
     def receive(self, batch: m.ReportBatch) -> None:
         self._naming.learn(batch.reports)
-        self._inbox.put(batch)
+        self._inbox.put(m.SessionResponse(batches=[batch]))
         for pending in self._answers.take([batch]):
             pending.waiter.extend(pending.reports)
 

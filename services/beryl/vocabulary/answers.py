@@ -16,6 +16,16 @@ from beryl.model.messages import (
 )
 
 
+def count_news(batches: list[ReportBatch]) -> int:
+    """The reports that are more than the answer to a request."""
+    count = 0
+    for batch in batches:
+        for report in batch.reports:
+            if not isinstance(report, (QuoteResults, ControlResult)):
+                count += 1
+    return count
+
+
 @final
 class Pending:
     """Requests that will be answered together. `waiter` is the caller's own."""

@@ -4,8 +4,10 @@ from collections import deque
 
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
+from beryl.vocabulary.answers import count_news
 from beryl.vocabulary.records import Report
 from beryl.vocabulary.views import reports_of
+from beryl.wire import decode
 
 REPORTS_KEPT = 200_000
 
@@ -27,42 +29,45 @@ class Inbox:
     def __init__(self) -> None:
         # The last sequence of each source that the program has taken.
         self.cursors: dict[str, int] = {}
-        self._batches: deque[m.ReportBatch] = deque()
+        # Each with the number of its reports. As bytes they take a fraction of the memory.
+        self._responses: deque[tuple[int, m.SessionResponse | bytes]] = deque()
         self._held = 0
         self._dropped = 0
         self._ready: deque[Report] = deque()
 
-    def put(self, batch: m.ReportBatch) -> None:
-        if not batch.reports:
-            if batch.source and not (self._batches or self._ready or self._dropped):
-                self.cursors[batch.source] = batch.through
+    def put(self, response: m.SessionResponse, encoded: bytes = b"") -> None:
+        count = count_news(response.batches)
+        if not count:
+            if not (self._responses or self._ready or self._dropped):
+                self.cursors.update((b.source, b.through) for b in response.batches if b.source)
             return
         while self._held >= REPORTS_KEPT:
-            oldest = self._batches.popleft().reports
-            self._held -= len(oldest)
-            self._dropped += sum(
-                not isinstance(each, m.QuoteResults | m.ControlResult) for each in oldest
-            )
-        self._batches.append(batch)
-        self._held += len(batch.reports)
+            oldest = self._responses.popleft()[0]
+            self._held -= oldest
+            self._dropped += oldest
+        self._responses.append((count, encoded or response))
+        self._held += count
 
-    def has_batches(self) -> bool:
-        return bool(self._batches)
+    def has_reports(self) -> bool:
+        return bool(self._responses)
 
     def take_one(self) -> Report | None:
-        while not self._ready and self._batches:
+        while not self._ready and self._responses:
             if self._dropped:
                 count, self._dropped = self._dropped, 0
                 raise MissedReportsError(count, dict(self.cursors))
-            batch = self._batches.popleft()
-            self._held -= len(batch.reports)
-            for report in batch.reports:
-                self._ready.extend(reports_of(batch.source, report))
+            count, held = self._responses.popleft()
+            self._held -= count
+            response = decode(m.SessionResponse, held) if isinstance(held, bytes) else held
+            for batch in response.batches:
+                for report in batch.reports:
+                    self._ready.extend(reports_of(batch.source, report))
         if not self._ready:
             return None
         taken = self._ready.popleft()
         # The sides of one QuotesCancelled share a sequence, which is passed with the last of them.
-        if taken.source and not (self._ready and self._ready[0].sequence == taken.sequence):
+        following = (self._ready[0].source, self._ready[0].sequence) if self._ready else None
+        if taken.source and following != (taken.source, taken.sequence):
             self.cursors[taken.source] = taken.sequence
         return taken
 

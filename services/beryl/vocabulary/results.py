@@ -42,11 +42,11 @@ class OrderResult(_Result):
 
     @property
     def id(self) -> str:
-        return self._own()[0].id
+        return self._first().id
 
     @property
     def accepted(self) -> bool:
-        return self._own()[0].kind != e.REPORT_KIND_REJECTED
+        return self._first().kind != e.REPORT_KIND_REJECTED
 
     @property
     def status(self) -> str:
@@ -83,6 +83,12 @@ class OrderResult(_Result):
         parts += [f"{self.leaves} left"] if self.leaves else []
         parts += [": ".join(filter(None, (self.reason, self.text)))] if self.reason else []
         return f"<{', '.join(parts)}>"
+
+    def _first(self) -> m.OrderReport:
+        """The answer to the request comes ahead of all else that it caused."""
+        first = self._reports[0][1]
+        assert isinstance(first, m.OrderReport)
+        return first
 
     def _own(self) -> list[m.OrderReport]:
         reports = [each for _, each in self._reports if isinstance(each, m.OrderReport)]

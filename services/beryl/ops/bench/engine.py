@@ -8,8 +8,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, ParamSpec
 
-import psutil
-
 from beryl.cluster.collector import tune_collector
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -22,6 +20,7 @@ P = ParamSpec("P")
 
 MAKERS = 10
 QUOTED_SERIES = 19_000
+_MPIDS = [f"MAKER{index}" for index in range(MAKERS)]
 _BATCH = 100
 _RESTING_ORDERS = 100_000
 
@@ -29,11 +28,11 @@ _RESTING_ORDERS = 100_000
 def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
     """The two engines take turns, and each figure is the median of the rounds."""
     tune_collector()
-    rounds = 3 if quick else 7
+    rounds = 7 if quick else 15
     say("Orders...")
     orders, peer_orders = _order_rates(200_000 if quick else 500_000, rounds)
     say("Quotes...")
-    quotes, peer_quotes, growth = _quote_rates(rounds)
+    quotes, peer_quotes = _quote_rates(rounds)
     say("Memory...")
     figures = {
         "orders_per_second": orders,
@@ -41,7 +40,7 @@ def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
         "quote_sides_per_second": quotes,
         "liquibook_quote_sides_per_second": peer_quotes,
         "bytes_per_resting_order": bytes_per_resting_order(),
-        "bytes_grown_per_million_requotes": growth,
+        "bytes_grown_per_million_requotes": bytes_grown_per_million_requotes(),
     }
     ratios = {
         "orders_vs_liquibook": round(orders / peer_orders, 2),
@@ -64,6 +63,22 @@ def bytes_per_resting_order(count: int = _RESTING_ORDERS) -> int:
         return tracemalloc.get_traced_memory()[0] // count
     finally:
         tracemalloc.stop()
+
+
+def bytes_grown_per_million_requotes(series: int = 2500, cycles: int = 10) -> int:
+    """Between two moments at which the same quotes rest, once the books have settled."""
+    sweeps = [flows.quote_sweep(MAKERS, series, seed) for seed in range(2)]
+    rig = Rig(series, _MPIDS, "rmm", "pro-rata")
+    tracemalloc.start()
+    try:
+        marks = []
+        for count in (3, cycles):
+            for sweep in sweeps * count:
+                _run_quotes(rig, sweep)
+            marks.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        tracemalloc.stop()
+    return round((marks[1] - marks[0]) * 1e6 / (cycles * len(sweeps) * 2 * MAKERS * series))
 
 
 def _order_rates(count: int, rounds: int) -> tuple[int, int]:
@@ -89,29 +104,24 @@ def _contracts(events: list[m.Event]) -> int:
     return sum(event.size for event in events if isinstance(event, m.Trade))
 
 
-def _quote_rates(rounds: int) -> tuple[int, int, int]:
-    """Also how much the process grows while our engine requotes, after its first rounds."""
+def _quote_rates(rounds: int) -> tuple[int, int]:
     opening, *sweeps = (flows.quote_sweep(MAKERS, QUOTED_SERIES, seed) for seed in range(3))
     sides = 2 * MAKERS * QUOTED_SERIES
-    mpids = [f"MAKER{index}" for index in range(MAKERS)]
-    rig = Rig(QUOTED_SERIES, mpids, "rmm", "pro-rata")
-    run = partial(_run_quotes, rig, mpids)
+    rig = Rig(QUOTED_SERIES, _MPIDS, "rmm", "pro-rata")
+    run = partial(_run_quotes, rig)
     for sweep in (opening, *sweeps):
         run(sweep)
     books = peer.QuotedBooks(MAKERS, QUOTED_SERIES, opening)
-    ours, theirs, growth = [], [], 0
+    ours, theirs = [], []
     for index in range(rounds):
-        before = psutil.Process().memory_info().rss
         ours.append(sides / _seconds(run, sweeps[index % 2]))
-        growth += psutil.Process().memory_info().rss - before
         theirs.append(sides / _seconds(books.run, sweeps[index % 2]))
-    per_million = round(max(growth, 0) * 1e6 / (rounds * sides))
-    return round(statistics.median(ours)), round(statistics.median(theirs)), per_million
+    return round(statistics.median(ours)), round(statistics.median(theirs))
 
 
-def _run_quotes(rig: Rig, mpids: list[str], bulks: list[flows.Bulk]) -> None:
+def _run_quotes(rig: Rig, bulks: list[flows.Bulk]) -> None:
     for number, (maker, *columns) in enumerate(bulks, rig.shard.sequence + 1):
-        rig.run(mpids[maker], e.LANE_QUOTES, [m.Quotes(number, None, *columns)])
+        rig.run(_MPIDS[maker], e.LANE_QUOTES, [m.Quotes(number, None, *columns)])
 
 
 def _seconds(work: Callable[P, object], *args: P.args, **kwargs: P.kwargs) -> float:

@@ -1,5 +1,6 @@
 """Seeded flows as plain tuples, from which each engine builds its own requests."""
 
+import functools
 import random
 from typing import NamedTuple
 
@@ -67,14 +68,15 @@ def quote_sweep(makers: int, series: int, seed: int) -> list[Bulk]:
     bulks = []
     for first in range(0, series, MAX_BULK_SIDES // 2):
         ids = [1 + each for each in range(first, min(first + MAX_BULK_SIDES // 2, series))]
+        both, sides = sorted(ids * 2), [e.SIDE_BUY, e.SIDE_SELL] * len(ids)
         for maker in range(makers):
-            sides = [e.SIDE_BUY, e.SIDE_SELL] * len(ids)
             prices = [_price(side, pick.randint(1, 5)) for side in sides]
             sizes = [10 * pick.randint(1, 20) for _ in sides]
-            bulks.append(Bulk(maker, sorted(ids * 2), sides, prices, sizes))
+            bulks.append(Bulk(maker, both, sides, prices, sizes))
     return bulks
 
 
+@functools.cache  # Equal prices are one object, so that reading the flow costs neither engine much.
 def _price(side: int, ticks_away: int) -> int:
     return _MIDDLE + ticks_away * (-CENT if side == e.SIDE_BUY else CENT)
 
