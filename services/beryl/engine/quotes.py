@@ -28,12 +28,13 @@ from beryl.model.ticks import is_valid_price
 
 def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
     """The sides take effect one by one, and their results come ahead of any fills."""
-    count: i64 = len(bulk.series)
+    series, sides, prices, sizes = bulk.series, bulk.sides, bulk.prices, bulk.sizes
+    count: i64 = len(series)
     reasons: list[int] = [0] * count
     market.out.tell(account, QuoteResults(reasons=reasons, positions=bulk.positions))
     seat: Seat | None = None
     for index in range(count):
-        book = market.book_by_id(bulk.series[index])
+        book = market.book_by_id(series[index])
         if book is None:
             reasons[index] = REASON_UNKNOWN_SERIES
         elif not account.is_maker:
@@ -41,9 +42,9 @@ def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
         else:
             if seat is None or seat.listed is not book.listed:
                 seat = seat_of(account, book.listed)
-            side: i64 = bulk.sides[index]
-            price: i64 = bulk.prices[index]
-            size: i64 = bulk.sizes[index]
+            side: i64 = sides[index]
+            price: i64 = prices[index]
+            size: i64 = sizes[index]
             if reason := _check(seat, book, side, price, size):
                 reasons[index] = reason
             else:

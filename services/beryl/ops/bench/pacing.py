@@ -22,8 +22,9 @@ async def open_loop(send: Send, rate: float, seconds: float, latencies: Latencie
     """It never waits for an answer, so a stall shows in every request that falls due during it."""
 
     def record(since: float, _: object) -> None:
-        latencies.record(time.perf_counter() - since)
+        taken.append(time.perf_counter() - since)
 
+    taken: list[float] = []  # The histogram is too slow to be fed during the run.
     answers: deque[asyncio.Future[Any]] = deque()
     start = time.perf_counter()
     for index in range(round(rate * seconds)):
@@ -36,6 +37,9 @@ async def open_loop(send: Send, rate: float, seconds: float, latencies: Latencie
         while answers and answers[0].done():
             answers.popleft().result()
     await asyncio.gather(*answers)
+    await asyncio.sleep(0)  # The last callbacks run.
+    for each in taken:
+        latencies.record(each)
 
 
 async def saturate(send: Send, window: int, seconds: float) -> float:
