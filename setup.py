@@ -69,11 +69,14 @@ def extensions() -> list[Any]:
     sources = [str(path) for path in paths if path.stem != "__init__"]
     # The build environment lacks the libraries that the uncompiled modules import.
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    built = mypycify([*options, *sources], group_name="beryl._core", opt_level="2", debug_level="0")
-    tuning = [flag for flag in _TUNING if can_compile(flag)]
+    level = "0" if os.environ.get("BERYL_UNOPTIMIZED") == "1" else "2"
+    built = mypycify(
+        [*options, *sources], group_name="beryl._core", opt_level=level, debug_level="0"
+    )
+    tuning = [flag for flag in _TUNING if level != "0" and can_compile(flag)]
     for extension in built:
         extension.extra_compile_args = [*extension.extra_compile_args, *tuning]
-        extension.extra_link_args = ["-O2", "-g0", *tuning]
+        extension.extra_link_args = [f"-O{level}", "-g0", *tuning]
     return built
 
 

@@ -87,7 +87,7 @@ def test_a_wheel_built_with_no_compiler_runs_interpreted(git, tmp_path):
 def test_an_install_from_git_runs_a_demo_on_the_compiled_core(git, tmp_path):
     """It builds the last commit, and not the working files."""
     tool(sysconfig.get_config_var("CC").split()[0])
-    beryl = build_and_install(f"git+{ROOT.as_uri()}", tmp_path) / "beryl"
+    beryl = build_and_install(f"git+{ROOT.as_uri()}", tmp_path, BERYL_UNOPTIMIZED="1") / "beryl"
 
     assert json.loads(run(beryl, "version", "--json", cwd=tmp_path))["compiled"] is True
     run(beryl, "scenario", SCENARIOS, cwd=tmp_path)
