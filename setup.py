@@ -33,13 +33,13 @@ COMPILED = [
     "wire/codec.py",
     "wire/primitives.py",
 ]
-# Each is used if the compiler takes it. The first two let the library call and inline its own
-# functions directly, the third compiles on every core, and the last makes up for the error paths
-# that bulk out each generated function.
+# Each is used if the compiler takes it. They let the library call and inline its own functions
+# directly, despite the error paths that bulk each one out, and they compile it on every core.
 _TUNING = [
     "-fno-semantic-interposition",
     "-fno-plt",
     "-flto=auto",
+    "-funswitch-loops",
     "--param=max-inline-insns-auto=60",
 ]
 

@@ -45,12 +45,10 @@ def _class(message: Message) -> Iterator[str]:
     yield "        self,"
     yield from (f"        {_parameter(each)}," for each in attributes)
     yield "    ) -> None:"
-    if inherited:
-        yield f"        super().__init__({', '.join(each.name for each in inherited)})"
-    for each in attributes:
-        if each not in inherited:
-            value = f"[] if {each.name} is None else {each.name}" if each.repeated else each.name
-            yield f"        self.{each.name}: {_annotation(each)} = {value}"
+    for each in attributes:  # Setting the base's too is quicker than a call to its constructor.
+        value = f"[] if {each.name} is None else {each.name}" if each.repeated else each.name
+        annotation = "" if each in inherited else f": {_annotation(each)}"
+        yield f"        self.{each.name}{annotation} = {value}"
     if not attributes:
         yield "        pass"
 

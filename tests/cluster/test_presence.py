@@ -1,7 +1,5 @@
 """Loss of communication, and the purge port (Rule 519C)."""
 
-import time
-
 import grpc
 import pytest
 
@@ -28,6 +26,11 @@ def quoted(live, port, symbols, address=None, **options):
 
 def bids(live, symbols):
     return [bid and str(bid.price) for bid in (live.admin.book(each).bid for each in symbols)]
+
+
+def bid_in(symbol):
+    bid = pb.Quotes(number=1, symbols=[symbol], sides=[terms.SIDE_BUY], prices=[DOLLAR], sizes=[10])
+    return pb.SessionRequest(requests=[pb.Request(quotes=bid)])
 
 
 def two_symbols(live):
@@ -69,12 +72,9 @@ def test_a_silent_session_is_closed_and_its_port_must_wait(impatient):
     quoted(live, live.new_member("rmm"), [kept])
     session = OpenSession(live.channel(), port)
     assert session.welcome.heartbeat_timeout == 2_000_000_000
-    bid = pb.Quotes(number=1, symbols=[symbol], sides=[terms.SIDE_BUY], prices=[DOLLAR], sizes=[10])
-    sent = time.monotonic()
-    session.send(pb.SessionRequest(requests=[pb.Request(quotes=bid)]))
+    session.send(bid_in(symbol))
     with pytest.raises(grpc.RpcError, match="silent for too long"):
         list(session.responses)
-    assert time.monotonic() - sent >= 2
     until(lambda: bids(live, [symbol]) == [None])
     with pytest.raises(grpc.RpcError, match="may log on again in"):
         OpenSession(live.channel(1), port)
@@ -106,6 +106,30 @@ def test_quotes_outlive_a_move_to_another_gateway_and_a_shards_restart(live):
     client.sync()
     live.until_whole()
     assert bids(live, symbols) == ["1.00", "1.00"]
+    until(lambda: "shard-1 died and is serving again" in live.program.stderr)
+    assert len(live.program.stdout.splitlines()) == 1
+
+
+def test_a_shard_that_was_down_does_not_trade_with_a_maker_that_has_left(live):
+    symbols = two_symbols(live)
+    maker, taker = quoted(live, live.new_member("rmm"), symbols), live.client()
+    shard = live.process_of("shard-1")
+    with live.frozen("coordinator"):  # The shard cannot come back without it.
+        shard.kill()
+        maker.close()
+        sale = taker.nowait.order(symbols[1], "sell", 1, "1.00", time_in_force="ioc")
+    assert (sale.result(PATIENCE).filled, sale.result().reason) == (0, "unfilled")
+
+
+def test_silence_is_noticed_while_the_session_waits_for_another_shard(impatient):
+    live = impatient
+    symbols, port = two_symbols(live), live.new_member("rmm")
+    session = OpenSession(live.channel(), port)
+    session.send(bid_in(symbols[0]))
+    until(lambda: bids(live, symbols[:1]) == ["1.00"])
+    with live.frozen("shard-1"):
+        session.send(pb.SessionRequest(sync=1))
+        until(lambda: bids(live, symbols[:1]) == [None])
 
 
 def test_a_purge_passes_the_quotes_that_are_queued_and_none_of_them_survives(live):

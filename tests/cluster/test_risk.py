@@ -1,5 +1,6 @@
 """Firm-wide limits on a running exchange, through floods and the death of its parts."""
 
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -105,6 +106,47 @@ def test_with_risk_down_orders_are_refused_and_cancels_and_quotes_go_on(live):
     live.until_whole()
     until(lambda: gauge(client, "open-contracts").used == 7)
     assert client.order(symbols[1], "buy", 1, "0.50").accepted
+
+
+def test_a_frozen_risk_actor_holds_no_cancel_back_and_repeats_nothing_when_it_wakes(live):
+    symbols, port = two_symbols(live), live.new_member()
+    client = live.client(port)
+    assert client.order(symbols[0], "buy", 1, "0.50", id="resting").accepted
+    with live.frozen(live.risk_of(port.mpid)):
+        caught = client.nowait.order(symbols[1], "buy", 1, "0.50")
+        assert client.cancel("resting").status == "cancelled"
+        assert caught.result(PATIENCE).reason == "risk-unavailable"
+    live.until_whole()
+    assert client.order(symbols[1], "buy", 1, "0.50", id="later").accepted
+    assert [each.id for each in client.open_orders()] == ["later"]
+
+
+def test_a_breach_across_shards_while_risk_is_down_is_found_when_it_is_back(live):
+    symbols, port = two_symbols(live), live.new_member()
+    client, maker = live.client(port), live.client(live.new_member("rmm"))
+    live.admin.set_rpm(port.mpid, "contracts", 15, "2s", action="cancel")
+    for symbol in symbols:
+        client.order(symbol, "buy", 50, "1.00")
+    risk = live.process_of(live.risk_of(port.mpid))
+    with live.frozen("coordinator"):
+        risk.kill()
+        for size in (10, 1):
+            for each in [maker.nowait.equote(symbol, "sell", size, "1.00") for symbol in symbols]:
+                assert each.result(PATIENCE).filled == size
+            time.sleep(2.1 if size == 10 else 0)  # The breach leaves the window.
+    assert notice(client, "rpm").subject == port.mpid
+    until(lambda: client.open_orders() == [])
+
+
+def test_a_frozen_shard_holds_back_no_cancel_for_another(live):
+    symbols, port = two_symbols(live), live.new_member()
+    live.admin.set_limits(port.mpid, open_orders=2)
+    client, stranger = live.client(port), live.client(port)
+    client.order(symbols[0], "buy", 1, "1.00", id="resting")
+    with live.frozen("shard-1"):
+        client.nowait.order(symbols[1], "buy", 1, "1.00")
+        client.order(symbols[0], "buy", 1, "1.00")
+        assert stranger.cancel("resting").status == "cancelled"
 
 
 @pytest.mark.parametrize("victim", ["risk", "shard-0", "gateway-0"])

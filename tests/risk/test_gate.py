@@ -193,3 +193,40 @@ def test_a_shard_that_is_down_holds_nobody_up_and_its_orders_keep_their_room():
     network.run()
     assert network.open_interest("A") == (5, 5)
     assert network.gate.unsettled(0) == []
+
+
+def test_a_size_that_will_be_rejected_takes_no_room():
+    network = Network(exchange_with(), 0)
+    network.gate.down.add(0)
+    network.send("A", 0, [buy("big", 0, 2_000_000), buy("huge", 0, 2**63 - 1), buy("less", 0, -9)])
+    network.send("A", 1, [buy("small", 1)])
+    network.run()
+    assert network.outcomes() == {"accepted": 1}
+
+
+def test_orders_that_wait_for_a_shard_count_as_of_when_they_were_sent():
+    exchange = exchange_with()
+    exchange.set_rpm("A", "orders", 10, "1s", action="cancel")
+    network = Network(exchange, 0)
+    network.gate.down.add(0)
+    for number in range(30):
+        network.now += 150_000_000
+        shard = int(number % 10 == 9)
+        network.send("A", shard, [buy(f"o{number}", shard)])
+        network.run()
+    network.gate.down.clear()
+    network.run()
+    network.send("A", 0, [buy(f"p{each}", 0) for each in range(4)])
+    network.run()
+    # Seven were sent in the last second, so there is room for three.
+    assert network.outcomes()["accepted"] == 33
+    assert network.risk.ledger.is_stopped("A")
+
+
+def test_a_shard_cancels_for_an_engaged_group_that_it_hears_of_after_its_removal():
+    exchange = exchange_with()
+    exchange.member("A").order(CALL, "buy", 1, "1.00")
+    shard = Machinery.restore(exchange.snapshot()).shards[0]
+    engagement = m.Engagement(1, 0, e.PROTECTION_RPM, "GONE", e.RPM_ACTION_CANCEL, 1, ["A"])
+    [cancelled, _] = shard.apply(shard.stamp, m.Relayed("risk-0", engagement))
+    assert (cancelled.mpid, cancelled.reason) == ("A", e.REASON_RPM)

@@ -35,6 +35,7 @@ from tests.support.exchanges import CALL, open_exchange
         (lambda x: x.set_limits("A", order_size=-1), "order-size must be from 1"),
         (lambda x: x.set_arm("M1", "XYZ", 100, "16s"), "from 1ms to 15s, not 16s"),
         (lambda x: x.set_arm("A", "XYZ", 100), "A is not a market maker"),
+        (lambda x: x.set_arm("NARROW", "XYZ", 100), "NARROW is not appointed to XYZ"),
         (lambda x: x.mass_cancel("A", "NONE"), 'unknown class "NONE"'),
         (lambda x: x.set_setting("arm-percent", "99"), "from 100 to"),
         (lambda x: x.set_setting("loss-of-communication", "11s"), "from 1s to 10s"),
@@ -46,6 +47,7 @@ from tests.support.exchanges import CALL, open_exchange
 def test_a_setting_outside_the_rules_is_refused_and_changes_nothing(change, message):
     exchange = open_exchange()
     exchange.set_group("CLIENTS", "A,B", owner="T", clearing=True)
+    exchange.add_member("NARROW", "rmm", appointments="ABC")
     before = exchange.snapshot()
     with pytest.raises(InputError, match=message):
         change(exchange)

@@ -92,5 +92,6 @@ def up(
             simulate=simulate,
             stop=stop,
             on_ready=on_ready,
+            say=warn,
         )
     warn("Stopped.")

@@ -13,7 +13,7 @@ from beryl.cli.output import warn
 from beryl.listings.chain import Chain
 from beryl.listings.generating import generate_chain
 from beryl.listings.reading import read_chains
-from beryl.listings.rows import Hints
+from beryl.listings.rows import hints_of
 from beryl.model.dates import date_number, to_date
 from beryl.model.errors import InputError
 
@@ -68,7 +68,7 @@ def chain_loader(
         Literal["point", "comma"] | None, typer.Option(help="The chain's decimal mark.")
     ] = None,
 ) -> ChainLoader:
-    hints = Hints(underlying, date_order or "", {"point": ".", "comma": ",", None: ""}[decimal])
+    hints = hints_of(underlying, date_order, decimal)
 
     def load(paths: list[Path]) -> Chain:
         if paths:

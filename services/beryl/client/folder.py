@@ -30,7 +30,7 @@ def read_token(folder: str | PathLike[str], port: str) -> str:
         raise InputError(f"{Path(folder).resolve()} is not an exchange folder with tokens; {hint}")
     names = sorted(path.stem for path in tokens.glob("*.token"))
     if port not in names:
-        raise unknown("port", port, names)
+        raise InputError(f"{unknown('port', port, names)} (the token files in {tokens})")
     return read_text(token_path(Path(folder), port), 1).strip()
 
 

@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import logging.handlers
+import os
 import threading
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import ray
 import uvloop
@@ -32,6 +33,14 @@ class Service(Protocol):
     async def stop(self) -> None: ...
 
 
+class Condition(NamedTuple):
+    """The port on which a part serves, if it does yet, and why it never will, if so."""
+
+    port: int | None = None
+    failure: str = ""
+    pid: int = 0
+
+
 def ray_network(spec: ClusterSpec) -> Network:
     """A network whose parts are found through their named actors."""
     actors: dict[str, Any] = {}
@@ -40,7 +49,7 @@ def ray_network(spec: ClusterSpec) -> Network:
         try:
             if name not in actors:
                 actors[name] = await asyncio.to_thread(ray.get_actor, name, spec.namespace)
-            port: int | None = (await actors[name].condition.remote())[0]
+            port: int | None = (await actors[name].condition.remote()).port
         except (ValueError, ray.exceptions.RayError):  # It is not there yet, or is restarting.
             return None
         return port
@@ -61,10 +70,9 @@ class Part:
         threading.Thread(target=self._loop.run_forever, name=name, daemon=True).start()
         self.start()
 
-    def condition(self) -> tuple[int | None, str]:
-        """The port on which it serves, if it does yet, and why it never will, if so."""
+    def condition(self) -> Condition:
         service = self._service
-        return None if service is None else service.port, self._failure
+        return Condition(None if service is None else service.port, self._failure, os.getpid())
 
     def start(self) -> None:
         self._failure = ""

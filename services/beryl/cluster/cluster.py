@@ -11,7 +11,7 @@ from typing import Any, Self
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from beryl.cluster.actor import Part, ray_network
+from beryl.cluster.actor import Condition, Part, ray_network
 from beryl.cluster.spec import ClusterSpec
 from beryl.links.peer import Peer
 from beryl.model import messages as m
@@ -32,6 +32,7 @@ class Cluster:
         self.addresses = [options.address for options in gateways]
         self._entries = entries
         self._actors: dict[str, Any] = {}
+        self._pids: dict[str, int] = {}
 
     def __enter__(self) -> Self:
         try:
@@ -55,9 +56,18 @@ class Cluster:
             shutil.rmtree(self.spec.data / name)
         self._start()
 
-    def failure(self) -> str:
-        """Why a part has given up, or an empty string while each serves or is on its way back."""
-        return next(filter(None, (self._condition(name)[1] for name in self._actors)), "")
+    def check(self) -> list[str]:
+        """Returns the parts that are back from a restart. Raises if one has given up."""
+        restarted = []
+        for name in self._actors:
+            port, failure, pid = self._condition(name)
+            if failure:
+                raise BerylError(failure)
+            if port is not None and self._pids.get(name, pid) != pid:
+                restarted.append(name)
+            if port is not None:
+                self._pids[name] = pid
+        return restarted
 
     def _start(self) -> None:
         self._start_parts(self.spec.source_names)
@@ -86,22 +96,20 @@ class Cluster:
         waiting = set(names)
         while waiting:
             for name in sorted(waiting):
-                port, failure = self._condition(name)
+                port, failure, self._pids[name] = self._condition(name)
                 if failure:
                     raise BerylError(failure)
                 if port is not None:
                     waiting.remove(name)
             time.sleep(0.01)
 
-    def _condition(self, name: str) -> tuple[int | None, str]:
+    def _condition(self, name: str) -> Condition:
         try:
-            condition: tuple[int | None, str] = ray.get(
-                self._actors[name].condition.remote(), timeout=1
-            )
+            condition: Condition = ray.get(self._actors[name].condition.remote(), timeout=1)
         except (ray.exceptions.GetTimeoutError, ray.exceptions.ActorUnavailableError):
-            return None, ""
+            return Condition()
         except ray.exceptions.RayError as error:
-            return None, f"{name} is lost: {error}"
+            return Condition(failure=f"{name} is lost: {error}")
         return condition
 
     async def _configure(self) -> None:

@@ -24,18 +24,18 @@ class DirectedHost(Host, ABC):
         assert isinstance(self.store.machine, Shard | Risk)
         self.machine = self.store.machine
         # Requests that rely on a directive that has yet to arrive, and all that came after them.
-        self._held: deque[m.Submit | m.Heard] = deque()
+        self._held: deque[m.Submit] = deque()
         self.is_ready = False
 
-    async def catch_up(self, sources: list[str]) -> None:
+    async def catch_up(self, sources: list[str], pings: bool = False) -> None:
         """Acts on what it has missed. Only the coordinator is waited for if it is down."""
         for source in sources:
-            self.follow(source, self.machine.following.get(source, 0), self.relay)
+            self.follow(source, self.machine.following.get(source, 0), self.relay, pings)
         patience = math.inf if COORDINATOR in sources else _PATIENCE_SECONDS
         await asyncio.gather(*(self.followers[source].catch_up(patience) for source in sources))
 
     def receive(self, link: Link, frame: m.Frame) -> None:
-        if isinstance(frame, m.Submit | m.Heard):
+        if isinstance(frame, m.Submit):
             self._held.append(frame)
             self.release()
         else:
@@ -55,5 +55,5 @@ class DirectedHost(Host, ABC):
             self.take(self._held.popleft())
 
     @abstractmethod
-    def take(self, frame: m.Submit | m.Heard) -> None:
-        """Deals with a frame whose turn has come."""
+    def take(self, submit: m.Submit) -> None:
+        """Deals with requests whose turn has come."""

@@ -109,8 +109,10 @@ class Host:
             link.flush()
         self.store.rotate_if_full()
 
-    def follow(self, source: str, after: int, act: Callable[[str, list[m.Event]], None]) -> None:
-        peer = Peer(self._network, source)
+    def follow(
+        self, source: str, after: int, act: Callable[[str, list[m.Event]], None], pings: bool
+    ) -> None:
+        peer = Peer(self._network, source, pings)
         self.followers[source] = Follower(peer, self.name, after, vital(act))
 
     def publish(self, events: list[m.Event]) -> None:
@@ -127,6 +129,8 @@ class Host:
             self.streams.subscribe(link, frame)
         elif isinstance(frame, m.Unsubscribe):
             self.streams.unsubscribe(link, frame.id)
+        elif isinstance(frame, m.Call) and frame.question is None:
+            link.send(m.Reply(frame.id))
         elif isinstance(frame, m.Call):
             self.spawn(self._reply(link, frame))
 
@@ -181,6 +185,7 @@ class Host:
 
     def tidy(self) -> None:
         self.commit()
+        self.store.collect_snapshot()
         self.streams.report_progress()
         if self._idle:
             self.store.seal()

@@ -114,6 +114,8 @@ def _knock(address: str) -> None:
 def _init(**options: object) -> None:
     import ray
 
+    # Ray would print a page about each dead worker, which names neither the part nor its log.
+    ray._private.worker._worker_logs_enabled = False
     on_terminate = signal.getsignal(signal.SIGTERM)
     ray.init(log_to_driver=False, logging_level=logging.ERROR, **options)  # type: ignore[arg-type]
     signal.signal(signal.SIGTERM, on_terminate)  # Ray's own handler exits without our clean stop.

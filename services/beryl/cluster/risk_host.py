@@ -16,6 +16,7 @@ from beryl.risk.queries import list_gauges
 
 # With this many of a shard's events passed over, it notes its place, to shorten its next start.
 _EVENTS_PER_NOTE = 10_000
+_MISSED_KEPT = 500_000
 
 
 class RiskHost(DirectedHost):
@@ -25,6 +26,7 @@ class RiskHost(DirectedHost):
         super().__init__(spec, network, name)
         assert isinstance(self.machine, Risk)
         self._ledger = self.machine.ledger
+        self._missed: list[tuple[str, m.Event]] = []
         # The shards' journals still hold the tickets of earlier runs.
         self._gate = Gate(self._ledger, secrets.randbits(60) + 1, self._pass_on)
 
@@ -32,7 +34,8 @@ class RiskHost(DirectedHost):
         """It listens early, because shards that are starting too must hear of its engagements."""
         await self.catch_up([COORDINATOR])
         await super().start()
-        await self.catch_up(self.spec.shard_names)
+        await self.catch_up(self.spec.shard_names, pings=True)
+        self._count_missed()
         for shard in range(self.spec.shards):
             # Only a script on a manual clock waits to hear that risk has caught up with a shard.
             self.followers[shard_name(shard)].is_prompt = self.spec.manual_clock
@@ -44,11 +47,15 @@ class RiskHost(DirectedHost):
     def is_urgent(self) -> bool:
         return self._ledger.sequence > self.store.position.sequence
 
-    def take(self, frame: m.Submit | m.Heard) -> None:
-        assert isinstance(frame, m.Submit)
-        self._gate.offer(frame, self.now())
+    def take(self, submit: m.Submit) -> None:
+        self._gate.offer(submit, self.now())
 
     def relay(self, source: str, events: list[m.Event]) -> None:
+        if not self.is_ready and source != COORDINATOR:
+            self._missed += [(source, event) for event in events]
+            if len(self._missed) > _MISSED_KEPT:
+                self._count_missed()
+            return
         super().relay(source, events)
         for event in events:
             if isinstance(event, m.Usage):
@@ -58,7 +65,8 @@ class RiskHost(DirectedHost):
     def tidy(self) -> None:
         for source, follower in self.followers.items():
             follower.acknowledge()
-            if follower.sequence > self._ledger.following.get(source, 0) + _EVENTS_PER_NOTE:
+            passed_over = follower.sequence - self._ledger.following.get(source, 0)
+            if self.is_ready and passed_over > _EVENTS_PER_NOTE:
                 self.apply(m.Relayed(source, None, follower.sequence))
         super().tidy()
 
@@ -66,6 +74,14 @@ class RiskHost(DirectedHost):
         if isinstance(question, m.AskGauges):
             return list_gauges(self._ledger, question.mpid, self.now())
         return await super().answer(question)
+
+    @vital
+    def _count_missed(self) -> None:
+        """In the order in which it happened, so that a breach that spanned shards is found."""
+        missed, self._missed = self._missed, []
+        for source, event in sorted(missed, key=lambda pair: pair[1].stamp):
+            self.apply(m.Relayed(source, event), event.stamp)
+        self.commit()
 
     def _pass_on(self, submit: m.Submit) -> None:
         # The shard must know of every reset that the verdict rests on.

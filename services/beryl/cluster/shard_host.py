@@ -20,32 +20,34 @@ class ShardHost(DirectedHost):
         super().__init__(spec, network, name)
         assert isinstance(self.machine, Shard)
         self._shard = self.machine
-        self._vigil = Vigil(self._shard.market)
+        self._vigil = Vigil(self._shard.market, is_timed=not spec.manual_clock)
 
     async def start(self) -> None:
         """It listens only when it has acted on all that it missed while it was down."""
         await self.catch_up([COORDINATOR])
         await self.catch_up(self.spec.risk_names)
-        self.is_ready = True
+        self._open_if_settled()
         await super().start()
 
-    def take(self, frame: m.Submit | m.Heard) -> None:
-        if isinstance(frame, m.Heard):
-            for news in self._vigil.hear(frame.sessions):
-                self.apply(news)
-        elif frame.requests is not None:
-            self.apply(frame.requests)
+    def take(self, submit: m.Submit) -> None:
+        if submit.requests is not None:
+            self.apply(submit.requests)
 
     def tick(self) -> None:
-        lost = [] if self.spec.manual_clock else self._vigil.tick()
+        lost = self._vigil.tick()
         for news in lost:
             self.apply(news)
+        self._open_if_settled()
         self.commit()
         for news in lost:
             self.streams.report_loss(news.mpid, news.session)
 
     def receive(self, link: Link, frame: m.Frame) -> None:
-        if isinstance(frame, m.Subscribe) and frame.topic == TOPIC_MARKET:
+        if isinstance(frame, m.Heard):
+            for news in self._vigil.hear(frame.sessions):
+                self.apply(news)
+            self._open_if_settled()
+        elif isinstance(frame, m.Subscribe) and frame.topic == TOPIC_MARKET:
             self.commit()
             self.streams.watch(link, frame, queries.market_snapshot(self._shard.market, frame.key))
         else:
@@ -80,3 +82,9 @@ class ShardHost(DirectedHost):
         status = super().status()
         queries.add_counts(self._shard.market, status)
         return status
+
+    def _open_if_settled(self) -> None:
+        """Nothing may trade with the interest of a session that ended while the shard was down."""
+        if not self.is_ready and not self._vigil.unaccounted:
+            self.is_ready = True
+            self.release()

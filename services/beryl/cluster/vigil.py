@@ -14,35 +14,43 @@ from beryl.model.settings import LOSS_OF_COMMUNICATION
 
 # A gateway's word comes up to a tick after the member's.
 _SLACK_TICKS = 1
-# After a restart, gateways need a moment to find the shard again.
+# After a start, the gateways have this long to find the shard and vouch for their sessions.
 _START_TICKS = round(2 / TICK_SECONDS)
 
 
 class Vigil:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, is_timed: bool) -> None:
         self._market = market
-        self._silence = dict.fromkeys(self._watched(), -_START_TICKS)
+        self._is_timed = is_timed
+        self._ticks = 0
+        self._silence: dict[tuple[str, str], int] = {}
+        # The sessions that were open before the start, and have not been heard of since.
+        self.unaccounted = set(self._watched())
 
     def hear(self, sessions: list[m.Presence]) -> list[m.Presence]:
-        """Returns what is news to the shard."""
+        """Returns what is news to the shard. A member that it has yet to learn of can wait."""
         news = []
         for each in sessions:
             self._silence[each.mpid, each.session] = 0
-            known = self._market.accounts[each.mpid].watched.get(each.session)
-            if each.state != SESSION_STATE_OPEN or known is None:
+            self.unaccounted.discard((each.mpid, each.session))
+            account = self._market.accounts.get(each.mpid)
+            if account and (
+                each.state != SESSION_STATE_OPEN or each.session not in account.watched
+            ):
                 news.append(each)
         return news
 
     def tick(self) -> list[m.Presence]:
         """Returns the sessions that are now lost."""
         watched = self._watched()
-        self._silence = {key: self._silence.get(key, 0) + 1 for key in watched}
+        self._ticks += 1
+        self._silence = {key: self._silence.get(key, 0) + self._is_timed for key in watched}
         seconds = self._market.policy.settings[LOSS_OF_COMMUNICATION] / SECOND
-        return [
-            m.Presence(*key, watched[key].terms, SESSION_STATE_LOST)
-            for key, ticks in self._silence.items()
-            if ticks > seconds / TICK_SECONDS + _SLACK_TICKS
-        ]
+        allowed = seconds / TICK_SECONDS + _SLACK_TICKS
+        lost = {key for key, ticks in self._silence.items() if ticks > allowed} - self.unaccounted
+        if self._ticks >= _START_TICKS:
+            lost, self.unaccounted = lost | self.unaccounted, set()
+        return [m.Presence(*key, watched[key].terms, SESSION_STATE_LOST) for key in sorted(lost)]
 
     def _watched(self) -> dict[tuple[str, str], m.Presence]:
         accounts = self._market.accounts.values()

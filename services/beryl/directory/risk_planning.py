@@ -46,8 +46,8 @@ def plan_risk(directory: Directory, change: m.Change | None) -> list[m.Change]:
             asked = instructions.complete(
                 directory.router, change.instruction, instructions.ALL_KINDS
             )
-            if member.role == e.ROLE_EEM and not isinstance(asked, m.MassCancel | m.Unblock):
-                raise InputError(f"{member.mpid} is not a market maker")
+            if not isinstance(asked, m.MassCancel | m.Unblock):
+                _check_maker(member, asked.underlying)
         case m.SetRiskPartitions():
             raise InputError("the number of risk partitions is set in the config file")
         case _:
@@ -58,6 +58,13 @@ def plan_risk(directory: Directory, change: m.Change | None) -> list[m.Change]:
 def _check_subject(policy: Policy, subject: str) -> None:
     if not policy.mpids_of(subject):
         raise unknown("member or group", subject, [*policy.firm_of, *policy.groups])
+
+
+def _check_maker(member: m.Member, underlying: str) -> None:
+    if member.role == e.ROLE_EEM:
+        raise InputError(f"{member.mpid} is not a market maker")
+    if underlying and not {"*", underlying} & set(member.appointments):
+        raise InputError(f"{member.mpid} is not appointed to {underlying}")
 
 
 def _check_firm(policy: Policy, firm: str) -> None:

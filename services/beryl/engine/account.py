@@ -62,7 +62,8 @@ class Account:
     def is_blocked(self, kind: i64, underlying: str) -> bool:
         """Rule 519C(b)."""
         for block in self.blocks:
-            if block.kind == kind and block.underlying in ("", underlying):
+            in_scope = block.underlying in ("", underlying) and underlying not in block.spared
+            if in_scope and block.kind == kind:
                 return True
         return False
 

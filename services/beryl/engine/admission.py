@@ -32,7 +32,7 @@ class Admission:
         self._refusal: i64 = verdict.refusal
         self._allowance = verdict.allowance or _UNLIMITED
         self._usage = usage
-        usage.ticket = verdict.ticket
+        usage.ticket, usage.entered_at = verdict.ticket, verdict.stamp
 
     def stopped(self, book: Book) -> Refusal | None:
         """While this holds, a replace only cancels."""

@@ -74,8 +74,9 @@ def _carry_out(
             mass_cancel(market, each, asked, by_operator, result)
     elif isinstance(asked, Unblock):
         for each in _accounts(market, account, asked.firm):
-            if obstacle := unblock(each, asked, by_operator):
-                result.reason, result.text = REASON_BLOCKED, obstacle
+            if not unblock(each, asked, by_operator):
+                result.reason = REASON_BLOCKED
+                result.text = "only the operator can lift a block that the operator placed"
     elif not (account.is_appointed(asked.underlying) if asked.underlying else account.is_maker):
         result.reason = REASON_NOT_PERMITTED
         result.text = f"{account.mpid} is no market maker in {asked.underlying or 'any class'}"

@@ -4,6 +4,7 @@ from beryl.engine.account import Account
 from beryl.engine.controls import act_for, reset_arm2_class
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
+from beryl.engine.mass_cancel import inherit_blocks
 from beryl.engine.removal import cancel_quotes
 from beryl.engine.trading_day import close_day, open_class, start_day
 from beryl.model.enums import REASON_NOT_PERMITTED, TRADING_STATE_CLOSED, TRADING_STATE_PRE_OPEN
@@ -84,6 +85,7 @@ def _set_member(market: Market, member: Member) -> None:
     account = market.accounts.get(member.mpid)
     if account is None:
         market.accounts[member.mpid] = Account(member)
+        inherit_blocks(market, market.accounts[member.mpid])
         return
     account.configure(member)
     for listed in market.classes.values():

@@ -25,7 +25,8 @@ def _blocks(account: Account) -> list[Gauge]:
     gauges = []
     for block in account.blocks:
         name = e.INTEREST_KIND_WORDS[block.kind] + (" (operator)" if block.by_operator else "")
-        gauges.append(Gauge(e.PROTECTION_BLOCK, account.mpid, block.underlying, name, engaged=True))
+        scope = f"all but {', '.join(block.spared)}" if block.spared else block.underlying
+        gauges.append(Gauge(e.PROTECTION_BLOCK, account.mpid, scope, name, engaged=True))
     return gauges
 
 

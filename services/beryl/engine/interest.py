@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from beryl.model.enums import ORDER_STATUS_OPEN, SIDE_BUY
 from beryl.model.limits import MAX_PRICE
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 @final
+@mypyc_attr(free_list_len=1)
 class Interest:
     """It has three prices: the member's `limit`, the `price` that it is booked and trades at, and
     the one on `display`. A market order has a limit of zero and is booked beyond every real price.

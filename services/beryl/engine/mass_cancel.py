@@ -34,25 +34,36 @@ def mass_cancel(
             cancel_order(market.out, order, REASON_MASS_CANCEL)
             result.orders += 1
     if asked.block:
-        blocks = [Block(asked.underlying, kind, by_operator) for kind in asked.kinds]
-        account.blocks += [block for block in blocks if block not in account.blocks]
+        blocks = [Block(asked.underlying, kind, by_operator, asked.firm) for kind in asked.kinds]
+        keys = [_key(block) for block in blocks]
+        account.blocks = [each for each in account.blocks if _key(each) not in keys] + blocks
 
 
-def unblock(account: Account, asked: Unblock, by_operator: bool) -> str:
-    """Returns what still blocks interest within the instruction's scope, if anything does."""
+def unblock(account: Account, asked: Unblock, by_operator: bool) -> bool:
+    """Returns False if a block of the operator's stays within the instruction's scope."""
     kept: list[Block] = []
-    obstacle = ""
+    is_clear = True
     for block in account.blocks:
-        in_scope = block.kind in asked.kinds and asked.underlying in ("", block.underlying)
-        if in_scope and (by_operator or not block.by_operator):
-            continue
+        contained = asked.underlying in ("", block.underlying)
+        overlaps = contained or not (block.underlying or asked.underlying in block.spared)
+        if overlaps and block.kind in asked.kinds:
+            if block.by_operator and not by_operator:
+                is_clear = False
+            elif contained:
+                continue
+            else:
+                block.spared = [*block.spared, asked.underlying]
         kept.append(block)
-        if in_scope:
-            obstacle = "only the operator can lift a block that the operator placed"
-        elif block.kind in asked.kinds and not block.underlying:
-            obstacle = "a block on every class is lifted for every class at once"
     account.blocks = kept
-    return obstacle
+    return is_clear
+
+
+def inherit_blocks(market: Market, newcomer: Account) -> None:
+    for mpid in market.policy.firms.get(newcomer.member.firm, []):
+        for old in market.accounts[mpid].blocks:
+            block = Block(old.underlying, old.kind, old.by_operator, old.firm, old.spared)
+            if block.firm and block not in newcomer.blocks:
+                newcomer.blocks.append(block)
 
 
 def purge(market: Market, account: Account, asked: Purge, result: ControlResult) -> None:
@@ -72,13 +83,12 @@ def pull_quotes(market: Market, account: Account, underlying: str, reason: i64) 
 
 
 def follow_engagement(market: Market, engagement: Engagement) -> None:
-    if engagement.protection != PROTECTION_RPM:
-        for mpid in market.policy.firms.get(engagement.subject, []):
-            for seat in _appointed_seats(market, market.accounts[mpid], ""):
+    for account in [each for each in market.accounts.values() if each.mpid in engagement.mpids]:
+        if engagement.protection != PROTECTION_RPM:
+            for seat in _appointed_seats(market, account, ""):
                 hold_quotes(market, seat, REASON_ARM2)
-    elif engagement.action == RPM_ACTION_CANCEL:
-        for mpid in market.policy.mpids_of(engagement.subject):
-            for order in market.accounts[mpid].orders.oldest_first():
+        elif engagement.action == RPM_ACTION_CANCEL:
+            for order in account.orders.oldest_first():
                 if order.kind == INTEREST_KIND_ORDER and order.time_in_force == TIME_IN_FORCE_DAY:
                     cancel_order(market.out, order, REASON_RPM)
 
@@ -86,6 +96,10 @@ def follow_engagement(market: Market, engagement: Engagement) -> None:
 def seats_of(market: Market, account: Account, underlying: str) -> list[Seat]:
     classes = _classes(market, underlying)
     return [listed.seats[account.mpid] for listed in classes if account.mpid in listed.seats]
+
+
+def _key(block: Block) -> tuple[str, int, bool, bool]:
+    return block.underlying, block.kind, block.by_operator, block.firm
 
 
 def _appointed_seats(market: Market, account: Account, underlying: str) -> list[Seat]:

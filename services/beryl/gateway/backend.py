@@ -11,6 +11,7 @@ from beryl.gateway.roll import Roll
 from beryl.links.follower import Follower
 from beryl.links.peer import Network, Peer
 from beryl.model import messages as m
+from beryl.model.enums import ORDER_STATUS_OPEN
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, risk_name, shard_name
@@ -25,10 +26,10 @@ class Backend:
         self.directory = Directory()
         self.coordinator = Peer(network, COORDINATOR)
         self.shards = [Peer(network, shard_name(index)) for index in range(shards)]
-        self.risk = [Peer(network, risk_name(index)) for index in range(partitions)]
+        self.risk = [Peer(network, risk_name(index), pings=True) for index in range(partitions)]
         # Second links to the shards, on which a purge does not queue behind quotes.
         self.express = [Peer(network, shard.name) for shard in self.shards]
-        self.roll = Roll(self.shards, lambda: self.follower.sequence)
+        self.roll = Roll(self.shards)
         self._errands: set[asyncio.Task[None]] = set()
         # Called after the directory has changed.
         self.watchers: set[Callable[[], None]] = set()
@@ -76,6 +77,22 @@ class Backend:
             query.symbol, shards = place.series.symbol, [self.shards[place.shard]]
         question = m.AskOrders(mpid, query)
         return merge_orders(await asyncio.gather(*(s.ask(question, m.OrderList) for s in shards)))
+
+    async def symbol_of(self, mpid: str, id: str) -> str:
+        """Of an order, or empty. A shard that is down delays it only if no other has it open."""
+        question = m.AskOrders(mpid, m.OrdersQuery(id))
+        asks = [asyncio.create_task(shard.ask(question, m.OrderList)) for shard in self.shards]
+        symbol = ""
+        try:
+            for answer in asyncio.as_completed(asks):
+                for order in (await answer).orders:
+                    symbol = order.symbol
+                    if order.status == ORDER_STATUS_OPEN:
+                        return symbol
+            return symbol
+        finally:
+            for ask in asks:
+                ask.cancel()
 
     def _learn(self, source: str, events: list[m.Event]) -> None:
         for event in events:

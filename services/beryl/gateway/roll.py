@@ -1,7 +1,6 @@
 """Tells the shards which sessions are alive. They pull a silent one's quotes (Rule 519C(c))."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,17 +16,16 @@ class Attendance:
     presence: m.Presence
     heard: bool = True
     # A client cannot be blamed for silence while the gateway is not reading from it.
-    listening: bool = False
+    is_held_back: bool = False
 
 
 class Roll:
-    def __init__(self, shards: list[Peer], directory_sequence: Callable[[], int]) -> None:
+    def __init__(self, shards: list[Peer]) -> None:
         self._shards = shards
-        self._directory_sequence = directory_sequence
         self._sessions: set[Attendance] = set()
         self._task = asyncio.create_task(self._keep_calling())
         for shard in shards:
-            shard.watchers.add(partial(self._call, [shard]))
+            shard.watchers.add(partial(self._introduce, shard))
 
     def close(self) -> None:
         self._task.cancel()
@@ -49,15 +47,14 @@ class Roll:
     async def _keep_calling(self) -> None:
         while True:
             await asyncio.sleep(_CALL_SECONDS)
-            self._call(self._shards)
-            for session in self._sessions:
+            alive = [each for each in self._sessions if each.heard or each.is_held_back]
+            self._tell(self._shards, [each.presence for each in alive])
+            for session in alive:
                 session.heard = False
 
-    def _call(self, shards: list[Peer]) -> None:
-        alive = [each.presence for each in self._sessions if each.heard or not each.listening]
-        if alive:
-            self._tell(shards, alive)
+    def _introduce(self, shard: Peer) -> None:
+        self._tell([shard], [each.presence for each in self._sessions])
 
     def _tell(self, shards: list[Peer], news: list[m.Presence]) -> None:
-        for shard in shards:
-            shard.send(m.Heard(news, self._directory_sequence()))
+        for shard in shards if news else ():
+            shard.send(m.Heard(news))

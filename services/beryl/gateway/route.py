@@ -92,9 +92,11 @@ class Route(Reader):
 
     def _send(self, batch: m.Requests) -> None:
         peer = self.source
-        if batch.lane == LANE_ORDERS:
-            batch.verdict = None if self._risk else m.Verdict(refusal=REASON_RISK_UNAVAILABLE)
-            peer = self._risk or peer
+        if batch.lane == LANE_ORDERS and self._risk is not None:
+            peer = self._risk
+        elif batch.lane == LANE_ORDERS:
+            batch = m.Requests(batch.mpid, batch.session, batch.lane, batch.requests, batch.terms)
+            batch.verdict = m.Verdict(refusal=REASON_RISK_UNAVAILABLE)
         peer.send(m.Submit(batch, self._backend.follower.sequence, self._index))
 
     def _relink(self) -> None:

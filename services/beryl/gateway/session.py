@@ -95,8 +95,7 @@ class Session:
     async def place(self, requests: list[m.Request]) -> None:
         """Finds the symbols that cancels and replaces have left out."""
         for request in unplaced(requests):
-            found = (await self._backend.orders(self._mpid, m.OrdersQuery(request.id))).orders
-            request.symbol = found[0].symbol if found else ""
+            request.symbol = await self._backend.symbol_of(self._mpid, request.id)
 
     def submit(self, requests: list[m.Request]) -> None:
         """Raises InputError, and sends none, if the requests break the protocol."""

@@ -4,6 +4,7 @@ import asyncio
 
 from beryl.directory.validation import listed_class
 from beryl.gateway.backend import Backend
+from beryl.gateway.intake import Intake
 from beryl.gateway.outlet import Outlet
 from beryl.gateway.rpc import Read
 from beryl.gateway.session import Session
@@ -23,6 +24,7 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
     quoting = PORT_ROLE_QUOTING in port.roles and port.type != PORT_TYPE_PURGE
     terms = m.SessionTerms(port.name, quoting, message.logon.cancel_on_disconnect)
     session = Session(backend, port, message.logon.session, terms, outlet)
+    intake = Intake(read, session.attendance)
     try:
         await session.open(message.logon.cursors)
         while True:
@@ -35,17 +37,16 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
                 await session.log_out()
                 break
             await session.room()
-            session.attendance.listening = True
-            if (data := await read()) is None:
+            if (data := await intake.take()) is None:
                 await session.sync()  # The client has no more to say, and still gets its answers.
                 break
-            session.attendance.listening, session.attendance.heard = False, True
             message = decode(m.SessionRequest, data)
             if message.logon is not None:
                 raise InputError("the session has logged on already")
         outlet.when_empty(outlet.end)
         await asyncio.shield(outlet.ended)
     finally:
+        intake.close()
         session.close()
 
 

@@ -47,12 +47,16 @@ def make_folder(folder: Path) -> None:
 def write_atomically(path: Path, *parts: bytes) -> None:
     """After a crash the file is either whole or absent."""
     draft = path.with_name("draft.tmp")
-    with draft.open("wb") as file:
+    write_durably(draft, *parts)
+    draft.replace(path)
+    sync_path(path.parent)
+
+
+def write_durably(path: Path, *parts: bytes) -> None:
+    with path.open("wb") as file:
         file.writelines(parts)
         file.flush()
         os.fsync(file.fileno())
-    draft.replace(path)
-    sync_path(path.parent)
 
 
 def sync_path(path: Path) -> None:

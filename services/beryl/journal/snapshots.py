@@ -5,13 +5,20 @@ import struct
 from dataclasses import dataclass
 from pathlib import Path
 
-from beryl.journal.folder import SNAPSHOT_SUFFIX, files, numbered, write_atomically
+from beryl.journal.folder import (
+    SNAPSHOT_SUFFIX,
+    files,
+    numbered,
+    sync_path,
+    write_durably,
+)
 from beryl.journal.frames import FORMAT_VERSION, Position, check_version, damage
 
 _MAGIC = b"BERYLSNP"
 _HEADER = struct.Struct("<8sIQQ32s")
 _HASH_SIZE = 32
 _KEPT = 2
+_DRAFT_SUFFIX = ".draft"
 
 
 @dataclass(frozen=True)
@@ -22,12 +29,28 @@ class Snapshot:
 
 
 def write_snapshot(folder: Path, at: Position, state: bytes) -> None:
+    write_draft(folder, at, state)
+    adopt_draft(folder, at)
+
+
+def write_draft(folder: Path, at: Position, state: bytes) -> None:
     header = _HEADER.pack(_MAGIC, FORMAT_VERSION, at.record, at.sequence, at.chain)
     digest = hashlib.sha256(header)
     digest.update(state)
-    write_atomically(numbered(folder, at.record, SNAPSHOT_SUFFIX), header, state, digest.digest())
+    write_durably(numbered(folder, at.record, _DRAFT_SUFFIX), header, state, digest.digest())
+
+
+def adopt_draft(folder: Path, at: Position) -> None:
+    draft = numbered(folder, at.record, _DRAFT_SUFFIX)
+    draft.replace(draft.with_suffix(SNAPSHOT_SUFFIX))
+    sync_path(folder)
     for old in files(folder, SNAPSHOT_SUFFIX)[:-_KEPT]:
         old.unlink()
+
+
+def remove_drafts(folder: Path) -> None:
+    for draft in files(folder, _DRAFT_SUFFIX):
+        draft.unlink()
 
 
 def read_snapshot(path: Path) -> Snapshot:

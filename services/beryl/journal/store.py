@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from beryl.journal.background import BackgroundSnapshot
 from beryl.journal.folder import (
     SEGMENT_SUFFIX,
     SNAPSHOT_SUFFIX,
@@ -15,7 +16,7 @@ from beryl.journal.history import History
 from beryl.journal.machines import state_hash
 from beryl.journal.replay import recover
 from beryl.journal.scan import Scan
-from beryl.journal.snapshots import write_snapshot
+from beryl.journal.snapshots import remove_drafts, write_snapshot
 from beryl.journal.writer import Writer, create_segment
 from beryl.model import messages as m
 from beryl.wire import encode
@@ -37,6 +38,7 @@ class Store:
         self._segment_bytes = segment_bytes
         self._steps: list[m.Step] = []
         self._sealed = False
+        self._background: BackgroundSnapshot | None = None
         self._lock = FolderLock(folder, patience)
         try:
             self._open()
@@ -72,15 +74,28 @@ class Store:
             self._sealed = True
 
     def rotate_if_full(self) -> None:
-        if self._writer.offset >= self._segment_bytes:
-            self._writer.rotate()
-            # The snapshot then refers to the new segment, whose loss would show.
-            self._sealed = False
-            self.seal()
-            self.snapshot()
+        """Also starts a snapshot, unless the last one is still being written."""
+        if self._writer.offset < self._segment_bytes:
+            return
+        self._writer.rotate()
+        # The snapshot then refers to the new segment, whose loss would show.
+        self._sealed = False
+        self.seal()
+        self.collect_snapshot()
+        if self._background is None:
+            try:
+                self._background = BackgroundSnapshot(self._folder, self.position, self.machine)
+            except OSError:  # There is no room for a second process.
+                self.snapshot()
+
+    def collect_snapshot(self, wait: bool = False) -> None:
+        """Puts the snapshot that a rotation started in its place, if it has been written."""
+        if self._background is not None and self._background.collect(wait):
+            self._background = None
 
     def snapshot(self) -> m.SnapshotTaken:
         assert not self._steps, "a snapshot must reflect only what is durable"
+        self._cancel_snapshot()
         state = encode(self.machine.snapshot())
         write_snapshot(self._folder, self.position, state)
         return m.SnapshotTaken(self.name, self.position.record, state_hash(state))
@@ -94,10 +109,17 @@ class Store:
 
     def abandon(self) -> None:
         """Gives up the folder, and with it any step that was not committed."""
+        self._cancel_snapshot()
         self._writer.close()
         self._lock.release()
 
+    def _cancel_snapshot(self) -> None:
+        if self._background is not None:
+            self._background.cancel()
+            self._background = None
+
     def _open(self) -> None:
+        remove_drafts(self._folder)
         if not files(self._folder, SEGMENT_SUFFIX) and not files(self._folder, SNAPSHOT_SUFFIX):
             create_segment(self._folder, self.name, Position())
         replayed = recover(self._folder)

@@ -17,6 +17,9 @@ M = TypeVar("M", bound=Message)
 LINK_HOST = "127.0.0.1"
 PATIENCE_SECONDS = 30.0
 _RETRY_SECONDS = 0.02
+# Counted, and not timed, so that a pause of our own is not taken for one of the other end.
+_PING_SECONDS = 0.25
+_UNANSWERED_PINGS = 8
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,12 @@ class Subscription:
 
 
 class Peer:
-    def __init__(self, network: Network, name: str) -> None:
+    """With `pings`, a part that has stopped answering counts as down, as a dead one does."""
+
+    def __init__(self, network: Network, name: str, pings: bool = False) -> None:
         self.name = name
+        self._pings = pings
+        self._unanswered = 0
         self.link: Link | None = None
         # Called after the link has come up or gone down.
         self.watchers: set[Callable[[], None]] = set()
@@ -115,11 +122,19 @@ class Peer:
                 try:
                     if await asyncio.shield(link.opened):
                         self._set_link(link)
-                        await asyncio.shield(link.closed)
+                        await self._until_broken(link)
                 finally:
                     link.close()
                     self._set_link(None)
             await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _until_broken(self, link: Link) -> None:
+        self._unanswered = 0
+        while not link.closed.done() and self._unanswered < _UNANSWERED_PINGS:
+            if self._pings:
+                self._unanswered += 1
+                link.send(m.Call())
+            await asyncio.wait([link.closed], timeout=_PING_SECONDS if self._pings else None)
 
     async def _dial(self) -> Link | None:
         port = await self._network.locate(self.name)
@@ -147,6 +162,7 @@ class Peer:
             watcher()
 
     def _receive(self, link: Link, frames: list[m.Frame]) -> None:
+        self._unanswered = 0
         for frame in frames:
             if isinstance(frame, m.Delivery):
                 subscription = self._subscriptions.get(frame.id)

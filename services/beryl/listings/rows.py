@@ -15,7 +15,7 @@ from beryl.listings.contracts import contract_in, underlying_of
 from beryl.listings.table import Table
 from beryl.model.dates import date_number, to_date
 from beryl.model.enums import RIGHT_CALL, RIGHT_PUT, RIGHT_WORDS
-from beryl.model.errors import InputError
+from beryl.model.errors import InputError, unknown
 from beryl.model.limits import MAX_PRICE
 from beryl.model.messages import Series
 from beryl.model.prices import CENT, DOLLAR
@@ -36,6 +36,16 @@ class Hints:
     underlying: str = ""
     date_order: str = ""
     decimal: str = ""
+
+
+def hints_of(underlying: str, date_order: str | None, decimal: str | None) -> Hints:
+    """From the words of the commands' options."""
+    marks = {"point": ".", "comma": ","}
+    if date_order not in (None, "mdy", "dmy"):
+        raise unknown("date order", str(date_order), ("mdy", "dmy"))
+    if decimal is not None and decimal not in marks:
+        raise unknown("decimal mark", decimal, marks)
+    return Hints(underlying, date_order or "", marks.get(decimal or "", ""))
 
 
 class RowError(InputError):

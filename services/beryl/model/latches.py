@@ -40,8 +40,9 @@ class Latches:
         """One for each protection that is engaged: for anyone, or where one MPID may see it."""
         gauges = []
         for protection, subject in self._latches:
-            is_rpm = protection == e.PROTECTION_RPM
-            audience = policy.audience_of(subject) if is_rpm else policy.firms.get(subject, [])
+            audience = policy.firms.get(subject, [])
+            if protection == e.PROTECTION_RPM:
+                audience = policy.audience_of(subject) + policy.mpids_of(subject)
             if self.action(protection, subject) and mpid in ("", *audience):
                 gauges.append(m.Gauge(protection, subject, engaged=True))
         return gauges

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,7 @@ def serve(
     simulate: bool,
     stop: threading.Event,
     on_ready: Callable[[list[str]], None],
+    say: Callable[[str], None],
 ) -> None:
     guests = Guests()
     if simulate:
@@ -49,22 +51,27 @@ def serve(
         announced(folder, cluster.spec),
     ):
         on_ready(cluster.addresses)
+        supervise = partial(_supervise, cluster, stop, say)
         if simulate and chain is not None:
-            uvloop.run(_simulate(cluster, guests, chain, stop))
+            uvloop.run(_simulate(cluster, guests, chain, supervise))
         else:
-            _supervise(cluster, stop)
+            supervise()
 
 
 async def _simulate(
-    cluster: "Cluster", guests: Guests, chain: Chain, stop: threading.Event
+    cluster: "Cluster", guests: Guests, chain: Chain, supervise: Callable[[], None]
 ) -> None:
     simulation = Simulation(chain)
     async with simulation.running(lambda port: AsyncClient(cluster.addresses, guests.tokens[port])):
-        await asyncio.to_thread(_supervise, cluster, stop)
+        await asyncio.to_thread(supervise)
 
 
-def _supervise(cluster: "Cluster", stop: threading.Event) -> None:
+def _supervise(cluster: "Cluster", stop: threading.Event, say: Callable[[str], None]) -> None:
     """Ray restarts a part that dies. One that cannot start again ends the run, with its reason."""
     while not stop.wait(_CHECK_SECONDS):
-        if (failure := cluster.failure()) and not stop.is_set():
-            raise BerylError(failure)
+        try:
+            for name in cluster.check():
+                say(f"{name} died and is serving again; see {cluster.spec.logs / name}.log")
+        except BerylError:
+            if not stop.is_set():
+                raise

@@ -13,7 +13,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.sources import shard_name
 from beryl.risk.ledger import Ledger
-from beryl.risk.verdicts import Demand, allowance, blocking_meters, demand_of, open_room
+from beryl.risk.verdicts import Demand, Promise, allowance, blocking_meters, demand_of, open_room
 
 
 @dataclass(slots=True)
@@ -21,6 +21,7 @@ class _Passage:
     submit: m.Submit
     batch: m.Requests
     demand: Demand
+    stamp: int = 0
 
 
 class Gate:
@@ -70,7 +71,7 @@ class Gate:
 
     def _try(self, passage: _Passage, now: int) -> bool:
         mpid, demand = passage.batch.mpid, passage.demand
-        verdict = m.Verdict(self._ticket)
+        verdict = m.Verdict(self._ticket, stamp=now)
         if self._ledger.is_stopped(mpid):
             verdict.refusal = e.REASON_RPM
             passage.demand = Demand(1)
@@ -81,8 +82,8 @@ class Gate:
                 return False
             if rivals:
                 shard = shard_name(passage.submit.shard)
-                verdict.allowance = allowance(self._ledger, mpid, shard, now, self._stranded())
-        passage.batch.verdict = verdict
+                verdict.allowance = allowance(self._ledger, mpid, shard, now, self._promises())
+        passage.batch.verdict, passage.stamp = verdict, now
         self._in_flight[self._ticket] = passage
         self._ticket += 1
         self._promised[mpid].add(passage.demand)
@@ -116,9 +117,8 @@ class Gate:
             for each in self._in_flight.values()
         )
 
-    def _stranded(self) -> dict[tuple[str, str], Demand]:
-        """What is on its way, by MPID and shard. Only a shard that is down has a rival's."""
-        promised: defaultdict[tuple[str, str], Demand] = defaultdict(Demand)
-        for each in self._in_flight.values():
-            promised[each.batch.mpid, shard_name(each.submit.shard)].add(each.demand)
-        return promised
+    def _promises(self) -> list[Promise]:
+        return [
+            Promise(each.batch.mpid, shard_name(each.submit.shard), each.stamp, each.demand)
+            for each in self._in_flight.values()
+        ]

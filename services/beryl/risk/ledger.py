@@ -73,6 +73,8 @@ class Ledger:
         if self.latches.action(protection, subject) >= action:
             return False
         event = m.Engagement(0, 0, protection, subject, action, self.following[COORDINATOR])
+        is_rpm = protection == e.PROTECTION_RPM
+        event.mpids = list(self.policy.mpids_of(subject) if is_rpm else self.policy.firms[subject])
         self._record(event)
         self.latches.learn(event)
         return True

@@ -22,16 +22,20 @@ def clear_counts(ledger: Ledger, subject: str, stamp: int) -> None:
 
 
 def count(ledger: Ledger, usage: m.Usage) -> None:
-    for metric, amount in ((e.METRIC_ORDERS, usage.entered), (e.METRIC_CONTRACTS, usage.executed)):
+    entered_at = usage.entered_at or usage.stamp
+    for metric, amount, stamp in (
+        (e.METRIC_ORDERS, usage.entered, entered_at),
+        (e.METRIC_CONTRACTS, usage.executed, usage.stamp),
+    ):
         for meter in ledger.meters_of(usage.mpid, metric) if amount else ():
-            if usage.stamp >= meter.since:
-                meter.add(usage.stamp, amount)
+            if stamp >= meter.since:
+                meter.add(stamp, amount)
                 if ledger.owns(usage.mpid):
-                    _judge(ledger, meter, usage.stamp)
+                    _judge(ledger, meter, stamp)
     # The order that would exceed a blocking rate was rejected, so no meter has counted it.
     for rate in usage.exceeded:
         for meter in ledger.meters.get(rate.subject, ()):
-            if meter.setting == rate and usage.stamp >= meter.since and ledger.owns(usage.mpid):
+            if meter.setting == rate and entered_at >= meter.since and ledger.owns(usage.mpid):
                 _engage(ledger, rate)
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from beryl.model import enums as e
 from beryl.model import messages as m
+from beryl.model.limits import MAX_SIZE
 from beryl.model.settings import OPEN_CONTRACTS, OPEN_ORDERS
 from beryl.risk.ledger import Ledger
 from beryl.risk.meter import Meter
@@ -26,12 +28,22 @@ class Demand:
         self.contracts += sign * other.contracts
 
 
+class Promise(NamedTuple):
+    """A batch that risk let through at `stamp`, and has yet to hear the outcome of."""
+
+    mpid: str
+    shard: str
+    stamp: int
+    demand: Demand
+
+
 def demand_of(requests: list[m.Request]) -> Demand:
-    sizes = [each.size for each in requests if type(each) is m.NewOrder]
+    """A size that is out of range adds nothing, because the shard will reject it."""
+    sizes = [r.size for r in requests if type(r) is m.NewOrder and 0 < r.size <= MAX_SIZE]
     orders = len(sizes)
     if orders < len(requests):
-        sizes += [each.size for each in requests if type(each) is m.ReplaceOrder]
-    return Demand(1, len(sizes), orders, sum(map(abs, sizes)))
+        sizes += [r.size for r in requests if type(r) is m.ReplaceOrder and 0 < r.size <= MAX_SIZE]
+    return Demand(1, len(sizes), orders, sum(sizes))
 
 
 def blocking_meters(ledger: Ledger, mpid: str) -> list[Meter]:
@@ -50,24 +62,21 @@ def open_room(ledger: Ledger, firm: str, held: Iterable[m.OpenSnapshot]) -> tupl
 
 
 def allowance(
-    ledger: Ledger, mpid: str, shard: str, now: int, promised: dict[tuple[str, str], Demand]
+    ledger: Ledger, mpid: str, shard: str, now: int, promised: list[Promise]
 ) -> m.Allowance:
-    """All the room that is left. `promised` is by MPID and shard."""
+    """All the room that is left."""
     policy, firm = ledger.policy, ledger.policy.firm_of[mpid]
-    held = [
-        *ledger.open_interest(firm),
-        *(
-            m.OpenSnapshot(*key, each.orders, each.contracts)
-            for key, each in promised.items()
-            if policy.firm_of[key[0]] == firm
-        ),
+    held = ledger.open_interest(firm) + [
+        m.OpenSnapshot(each.mpid, each.shard, each.demand.orders, each.demand.contracts)
+        for each in promised
+        if policy.firm_of[each.mpid] == firm
     ]
     # The shard knows better than we do what this MPID has open on it.
     elsewhere = (each for each in held if (each.mpid, each.source) != (mpid, shard))
     rooms = []
     for meter in blocking_meters(ledger, mpid):
-        mpids = policy.mpids_of(meter.setting.subject)
-        coming = sum(each.entries for key, each in promised.items() if key[0] in mpids)
+        mpids, since = policy.mpids_of(meter.setting.subject), now - meter.setting.window
+        coming = sum(p.demand.entries for p in promised if p.mpid in mpids and p.stamp > since)
         rooms.append((max(meter.setting.limit - meter.used(now) - coming, 0), meter.setting))
     least = min(room for room, _ in rooms)
     binding = [rate for room, rate in rooms if room == least]
@@ -78,4 +87,4 @@ def verdict(ledger: Ledger, mpid: str, shard: str, now: int) -> m.Verdict:
     """For an exchange in which each batch is done before the next is sent."""
     if ledger.is_stopped(mpid):
         return m.Verdict(refusal=e.REASON_RPM)
-    return m.Verdict(allowance=allowance(ledger, mpid, shard, now, {}))
+    return m.Verdict(allowance=allowance(ledger, mpid, shard, now, []))

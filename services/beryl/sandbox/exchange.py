@@ -6,12 +6,13 @@ from collections import deque
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Self, TypeVar, cast
+from typing import Literal, Self, TypeVar, cast
 
 from beryl.directory.calendar import opening_stamp, to_time, today, trading_day_from
 from beryl.directory.validation import known_member, listed_class
 from beryl.engine.queries import market_snapshot
 from beryl.listings.reading import read_chains
+from beryl.listings.rows import hints_of
 from beryl.model import messages as m
 from beryl.model.dates import date_number, parse_duration, to_date
 from beryl.model.errors import InputError
@@ -44,10 +45,18 @@ class Exchange(Operator):
 
     @classmethod
     def from_chain(
-        cls, *paths: str | PathLike[str], date: Date | None = None, shards: int = 1
+        cls,
+        *paths: str | PathLike[str],
+        date: Date | None = None,
+        shards: int = 1,
+        underlying: str = "",
+        date_order: Literal["mdy", "dmy"] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
     ) -> Self:
         """An open exchange that lists the series of option chain files, as of their own date."""
-        chain = read_chains([Path(path) for path in paths], date)
+        chain = read_chains(
+            [Path(path) for path in paths], date, hints_of(underlying, date_order, decimal)
+        )
         chain.warn_of_skipped()
         exchange = cls(chain.trading_date, shards=shards)
         for each in chain.classes.values():
@@ -131,6 +140,10 @@ class _Desk(Trader):
         self._answers = Answers(_SESSION, machinery.last_number(mpid, _SESSION))
         self._naming = Naming(f"{mpid[:20]}-")
         self._inbox = Inbox()
+
+    @property
+    def mpid(self) -> str:
+        return self._mpid
 
     def take_reports(self) -> list[Report]:
         return self._inbox.take_all()

@@ -122,30 +122,33 @@ class Machinery:
             if isinstance(planned, m.SetClock):
                 self.clock = planned.stamp
             for directive in self.directory.apply(self.clock, m.Amend(_AUTHOR, planned)):
-                self._tell_risk(COORDINATOR, directive)
-                self._tell_shards(COORDINATOR, directive)
+                self._relay([(COORDINATOR, directive)])
 
     def _step(self, index: int, command: m.Command) -> None:
-        shard = self.shards[index]
-        events = shard.apply(self.clock, command)
-        self.on_updates(shard.take_updates())
-        self.on_reports(shard_name(index), [each for each in events if isinstance(each, m.Report)])
-        for event in events:
-            if isinstance(event, m.Usage):
-                self._tell_risk(shard_name(index), event)
+        self._relay(self._apply(shard_name(index), self.shards[index], command))
 
-    def _tell_shards(self, source: str, event: m.Event) -> None:
-        for index, shard in enumerate(self.shards):
-            if shard.wants(event):
-                self._step(index, m.Relayed(source, event))
+    def _relay(self, news: list[tuple[str, m.Event]]) -> None:
+        """Passes events on, and then those that they cause, so that each source's stay in order."""
+        for source, event in news:  # The list grows meanwhile.
+            for name, machine in self._followers(source):
+                if machine.wants(event):
+                    news += self._apply(name, machine, m.Relayed(source, event))
 
-    def _tell_risk(self, source: str, event: m.Event) -> None:
-        if self.risk.wants(event) and (
-            events := self.risk.apply(self.clock, m.Relayed(source, event))
-        ):
-            self.on_reports(_RISK, [each for each in events if isinstance(each, m.Report)])
-            for each in events:
-                self._tell_shards(_RISK, each)
+    def _followers(self, source: str) -> list[tuple[str, Shard | Risk]]:
+        followers: list[tuple[str, Shard | Risk]] = [] if source == _RISK else [(_RISK, self.risk)]
+        if source in (COORDINATOR, _RISK):
+            followers += [(shard_name(index), shard) for index, shard in enumerate(self.shards)]
+        return followers
+
+    def _apply(
+        self, name: str, machine: Shard | Risk, command: m.Command
+    ) -> list[tuple[str, m.Event]]:
+        """Returns the events that are for other machines."""
+        events = machine.apply(self.clock, command)
+        if isinstance(machine, Shard):
+            self.on_updates(machine.take_updates())
+        self.on_reports(name, [each for each in events if isinstance(each, m.Report)])
+        return [(name, each) for each in events if isinstance(each, m.Usage | m.Engagement)]
 
     def _gauges(self, mpid: str) -> m.GaugeList:
         lists = [shard_gauges.list_gauges(each.market, mpid, self.clock) for each in self.shards]

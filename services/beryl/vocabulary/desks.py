@@ -62,6 +62,10 @@ class Trader(Viewer):
     set_arm2 = _blocking(protecting.set_arm2)
     risk = _blocking(protecting.risk)
 
+    @property
+    @abstractmethod
+    def mpid(self) -> str: ...
+
     @abstractmethod
     def take_reports(self) -> list[Report]:
         """The member's reports that have come since the last call."""
