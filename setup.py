@@ -30,6 +30,7 @@ COMPILED = [
     "ops/bench/steps.py",
     "vocabulary/answers.py",
     "vocabulary/naming.py",
+    "vocabulary/terms.py",
     "wire/codec.py",
     "wire/primitives.py",
 ]

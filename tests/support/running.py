@@ -54,7 +54,7 @@ def init_folder(folder, gateways=1, gateway="", partitions=1):
     (folder / "chain.csv").write_text(CHAIN)
     beryl("init", folder, "--chain", folder / "chain.csv", "--date", DATE, "--port", 0)
     config = folder / "beryl.toml"
-    cluster = f"gateways = {gateways}\nrisk_partitions = {partitions}"
+    cluster = f"gateways = {gateways}\nrisk_partitions = {partitions}\nsegment_mib = 1"
     text = config.read_text().replace("gateways = 1", cluster)
     # A busy test machine must not pass for a lost session.
     text += '\n[settings]\nloss-of-communication = "10s"\n'

@@ -15,3 +15,15 @@ def one_of(number: int, words: dict[int, str], what: str) -> int:
     if number not in words:
         raise unknown(what, str(number), words.values())
     return number
+
+
+class Words(dict[str, int]):
+    """The numbers of one enum by word. The usual spelling costs one lookup; others are tidied."""
+
+    def __init__(self, words: dict[int, str], what: str) -> None:
+        super().__init__((word, number) for number, word in words.items())
+        self._words = words
+        self._what = what
+
+    def __missing__(self, word: str) -> int:
+        return number_of(word, self._words, self._what)

@@ -7,22 +7,23 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.model.limits import MAX_BULK_SIDES
+from beryl.model.words import Words
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Order
 from beryl.vocabulary.results import OrderResult, QuoteResult, QuoteSide
 from beryl.vocabulary.terms import (
+    SIDES,
     Origin,
     Price,
     Side,
     TimeInForce,
-    Words,
+    bulk_of,
     price_units,
     short,
     whole,
 )
 from beryl.vocabulary.views import order_of
 
-_SIDES = Words(e.SIDE_WORDS, "side")
 _TIMES_IN_FORCE = Words(e.TIME_IN_FORCE_WORDS, "time in force")
 _ORIGINS = Words(e.ORIGIN_WORDS, "origin")
 
@@ -43,7 +44,7 @@ def order(
         0,
         _id(id),
         short(symbol, "symbol"),
-        _SIDES[side],
+        SIDES[side],
         whole(size),
         0 if price is None else price_units(price),
         e.ORDER_TYPE_MARKET if price is None else 0,
@@ -83,7 +84,9 @@ def quote(
 def quotes(sides: Iterable[tuple[str, Side, int, Price]]) -> Action[QuoteResult]:
     """Sends any number of (symbol, side, size, price), in bulks of 50."""
     given = cast(list[QuoteSide], list(sides))
-    bulks = [_bulk(given[at : at + MAX_BULK_SIDES]) for at in range(0, len(given), MAX_BULK_SIDES)]
+    bulks = [
+        bulk_of(given[at : at + MAX_BULK_SIDES]) for at in range(0, len(given), MAX_BULK_SIDES)
+    ]
     return Action(
         bulks, lambda reports: QuoteResult(reports, given, bulks[0].number if bulks else 0), True
     )
@@ -99,7 +102,7 @@ def equote(
     time_in_force: TimeInForce = "ioc",
 ) -> Action[OrderResult]:
     """Sends an IOC or FOK eQuote, which leaves the maker's Standard quote as it is."""
-    terms = _SIDES[side], whole(size), price_units(price), _TIMES_IN_FORCE[time_in_force]
+    terms = SIDES[side], whole(size), price_units(price), _TIMES_IN_FORCE[time_in_force]
     return Action([m.EQuote(0, _id(id), short(symbol, "symbol"), *terms)], OrderResult, True)
 
 
@@ -116,16 +119,6 @@ def open_orders(symbol: str = "", *, quotes: bool = False) -> Action[list[Order]
     """The member's open orders, and if asked the sides of its Standard quotes."""
     query = m.OrdersQuery("", short(symbol, "symbol"), quotes)
     return Action([query], lambda lists: [order_of(state) for state in lists[0].orders])
-
-
-def _bulk(sides: list[QuoteSide]) -> m.Quotes:
-    bulk = m.Quotes()
-    for symbol, side, size, price in sides:
-        bulk.symbols.append(short(symbol, "symbol"))
-        bulk.sides.append(_SIDES[side])
-        bulk.sizes.append(whole(size))
-        bulk.prices.append(price_units(price))
-    return bulk
 
 
 def _id(given: str | None) -> str:

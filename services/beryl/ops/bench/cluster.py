@@ -33,21 +33,12 @@ PUBLISHED_QUOTE_SIDES = 200_000
 UNDERLYINGS = ("ALFA", "BETA")
 # One maker on both sides of each makes 100,000 quote sides.
 SERIES_PER_CLASS = 25_000
-# Every check is made, against limits that the flow does not reach.
-_SETTINGS = {
-    "open-orders": "100000000",
-    "open-contracts": "1000000000",
-    "loss-of-communication": "10s",
-}
+# Working out a flow keeps the client from its heartbeats.
+_SETTINGS = {"loss-of-communication": "10s"}
 _LIGHT_RATE = 200
 _ROUNDS = 3
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
-_SIDES_AND_PRICES: list[tuple[Side, str]] = [
-    ("buy", "4.99"),
-    ("buy", "5.00"),
-    ("sell", "5.00"),
-    ("sell", "5.01"),
-]
+_RESTING_ORDERS = 10_000
 
 Connect = Callable[[str], AsyncClient]
 Say = Callable[[str], None]
@@ -94,7 +85,7 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
 
 async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> dict[str, Any]:
     async with connect("TRADER") as trader:
-        send = _order_sender(trader)
+        send = await _order_sender(trader)
         say("Latency at light load, and its floor...")
         figures: dict[str, Any] = await _light_load(send, folder, seconds)
         say("The lag of firm-wide protections...")
@@ -136,22 +127,21 @@ async def _peak_rate(send: pacing.Send, window: int, seconds: float) -> int:
     return round(statistics.median(rates))
 
 
-def _order_sender(client: AsyncClient) -> pacing.Send:
-    """Limit orders in 100 series on two shards. Half rest away from the market, and half trade."""
+async def _order_sender(client: AsyncClient) -> pacing.Send:
+    """Limit orders in 100 series on two shards. Each rests, or fills the one that rests there."""
     pick = random.Random(1)
     symbols = [symbol for name in UNDERLYINGS for symbol in rig.symbols(50, name)]
-    orders = itertools.cycle(
-        [
-            (pick.choice(symbols), pick.choice(_SIDES_AND_PRICES), pick.randint(1, 10))
-            for _ in range(50_000)
-        ]
-    )
-
-    def send() -> "asyncio.Future[Any]":
-        symbol, (side, price), size = next(orders)
-        return client.order(symbol, side, size, price)
-
-    return send
+    for _ in range(_RESTING_ORDERS):
+        client.order(pick.choice(symbols), "buy", 1, f"4.{pick.randint(80, 99)}")
+        await client.drain()
+    await client.sync()
+    flow: list[tuple[str, Side, int]] = []
+    for _ in range(100):
+        sizes = {symbol: pick.randint(1, 10) for symbol in symbols}
+        for side in _SIDES.values():
+            flow += [(each, side, sizes[each]) for each in pick.sample(symbols, len(symbols))]
+    orders = itertools.cycle(flow)
+    return lambda: client.order(*next(orders), "5.00")
 
 
 def _quote_bulks() -> list[list[QuoteSide]]:
