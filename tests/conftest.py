@@ -1,9 +1,12 @@
 """One running exchange for all the tests that can share it, and never two Rays at once."""
 
+import os
 import socket
 
 import pytest
 
+# As in a shard, which forks to write snapshots. gRPC reads it on import.
+os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.running import RunningExchange, init_folder  # noqa: E402

@@ -14,6 +14,7 @@ from tests.journal.writing import NAME, new_store, order, snapshots
 def rotate(store):
     """Returns the process that writes the snapshot."""
     before = set(psutil.Process().children())
+    store.forks = True
     store.rotate_if_full()
     [child] = set(psutil.Process().children()) - before
     return child
@@ -37,6 +38,7 @@ def test_one_that_cannot_be_written_costs_nothing_but_a_longer_replay(tmp_path):
     (tmp_path / f"{store.position.record + 1:020d}.draft").symlink_to("/dev/full")
     rotate(store)
     store.collect_snapshot(wait=True)
+    assert not store.forks
     store.apply(1, order(1))
     store.commit()
     store.abandon()

@@ -123,7 +123,6 @@ def test_a_missing_last_segment_that_was_begun_after_a_seal(tmp_path):
     store = new_store(tmp_path, segment_bytes=1)
     store.seal()
     store.rotate_if_full()
-    store.collect_snapshot(wait=True)
     store.apply(1, order(1))
     store.commit()
     store.abandon()

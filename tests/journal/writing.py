@@ -48,7 +48,6 @@ def trade(store, numbers):
         store.apply(number, order(number))
         events += store.commit()[0].events
         store.rotate_if_full()
-        store.collect_snapshot(wait=True)
     return events
 
 
@@ -86,4 +85,3 @@ if __name__ == "__main__":
         writer.commit()
         print(each, flush=True)
         writer.rotate_if_full()
-        writer.collect_snapshot()

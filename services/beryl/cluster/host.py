@@ -55,6 +55,7 @@ class Host:
         self.name = name
         self.port: int | None = None
         self.store = Store(spec.data / name, name, spec.segment_bytes, _LOCK_PATIENCE_SECONDS)
+        self.store.forks = True
         self.streams = Streams(self.store, self.session_marks)
         self.followers: dict[str, Follower] = {}
         self._network = network

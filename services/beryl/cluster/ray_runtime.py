@@ -45,6 +45,8 @@ def quiet_environment(home: Path) -> dict[str, str]:
         "RAY_AUTH_TOKEN": _TOKEN,
         # Ray lowers its workers' priority by default, and ours are the latency-critical part.
         "RAY_worker_niceness": "0",
+        # Snapshots are written by forked processes, in which gRPC must not start again.
+        "GRPC_ENABLE_FORK_SUPPORT": "0",
     }
 
 
@@ -146,7 +148,7 @@ def _ray_processes(home: str) -> list[psutil.Process]:
 
 
 def _see_out(processes: list[psutil.Process]) -> None:
-    """Ray's helpers linger for a while after its shutdown. They hold nothing of ours."""
+    """Ray's own processes linger for a while after its shutdown. They hold nothing of ours."""
     for process in processes:
         with contextlib.suppress(psutil.NoSuchProcess):
             process.kill()

@@ -1,5 +1,10 @@
-"""Writes a snapshot from a forked copy of the process, while the machine carries on."""
+"""Writes a snapshot from a forked copy of the process, while the machine carries on.
 
+gRPC's fork support must be off in the process (GRPC_ENABLE_FORK_SUPPORT=0). With it, gRPC starts
+threads in the child, which abort when their files are closed.
+"""
+
+import contextlib
 import gc
 import logging
 import os
@@ -32,20 +37,27 @@ class BackgroundSnapshot:
         if self._child == 0:
             self._write(machine)
 
-    def collect(self, wait: bool) -> bool:
-        """Returns whether the child has ended. A failure only lengthens the next replay."""
-        ended, status = os.waitpid(self._child, 0 if wait else os.WNOHANG)
-        if ended and status == 0:
+    def collect(self, wait: bool) -> bool | None:
+        """Whether it was written, or None while the child is still at work."""
+        try:
+            ended, status = os.waitpid(self._child, 0 if wait else os.WNOHANG)
+        except ChildProcessError:  # The process ignores SIGCHLD, so the outcome is unknown.
+            ended, status = self._child, os.EX_OSERR
+        if not ended:
+            return None
+        if status == 0:
             adopt_draft(self._folder, self._at)
-        elif ended:
+        else:
             log.error("the snapshot at record %d was not written", self._at.record)
             remove_drafts(self._folder)
-        return bool(ended)
+        return status == 0
 
     def cancel(self) -> None:
-        os.kill(self._child, signal.SIGKILL)
-        os.waitpid(self._child, 0)
-        remove_drafts(self._folder)
+        if self.collect(wait=False) is None:
+            os.kill(self._child, signal.SIGKILL)
+            with contextlib.suppress(ChildProcessError):
+                os.waitpid(self._child, 0)
+            remove_drafts(self._folder)
 
     def _write(self, machine: Machine) -> NoReturn:
         status = os.EX_IOERR

@@ -1,5 +1,6 @@
 """A state machine with a journal: commands are applied at once and made durable in groups."""
 
+import contextlib
 import logging
 from pathlib import Path
 
@@ -38,6 +39,8 @@ class Store:
         self._segment_bytes = segment_bytes
         self._steps: list[m.Step] = []
         self._sealed = False
+        # Whether a rotation's snapshot is written in the background. One failure ends that.
+        self.forks = False
         self._background: BackgroundSnapshot | None = None
         self._lock = FolderLock(folder, patience)
         try:
@@ -82,16 +85,19 @@ class Store:
         self._sealed = False
         self.seal()
         self.collect_snapshot()
-        if self._background is None:
-            try:
+        if self._background is not None:
+            return
+        if self.forks:
+            with contextlib.suppress(OSError):  # There may be no room for a second process.
                 self._background = BackgroundSnapshot(self._folder, self.position, self.machine)
-            except OSError:  # There is no room for a second process.
-                self.snapshot()
+                return
+        self.snapshot()
 
     def collect_snapshot(self, wait: bool = False) -> None:
         """Puts the snapshot that a rotation started in its place, if it has been written."""
-        if self._background is not None and self._background.collect(wait):
-            self._background = None
+        written = None if self._background is None else self._background.collect(wait)
+        if written is not None:
+            self._background, self.forks = None, written
 
     def snapshot(self) -> m.SnapshotTaken:
         assert not self._steps, "a snapshot must reflect only what is durable"

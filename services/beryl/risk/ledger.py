@@ -45,9 +45,9 @@ class Ledger:
             list(self.arms.values()),
         )
 
-    def learn(self, change: m.Change | None) -> bool:
+    def learn(self, change: m.Change | None) -> None:
         self._subjects = {}
-        return self.policy.learn(change)
+        self.policy.learn(change)
 
     def subjects_of(self, mpid: str) -> list[str]:
         if mpid not in self._subjects:
