@@ -20,7 +20,10 @@ def test_the_whole_cluster_is_killed_under_load(own_ray, tmp_path):
 
         with RunningExchange(folder) as second:
             load.check(second)
-            assert second.client().order(load.symbols[0], "buy", 1, "0.50").accepted
+            # Once every shard has answered and risk has heard of it, nothing more can change.
+            client = second.client()
+            assert all(client.order(each, "buy", 1, "0.50").accepted for each in load.symbols)
+            until(lambda: not any(each["lagging"] for each in second.sources().values()))
             hashes = second.admin.take_snapshots()
             second.program.press_ctrl_c()
             second.program.wait()
