@@ -18,6 +18,7 @@ from codegen.build import generate
 # The hot path. It is one shared library, so that calls between these modules are plain C calls.
 COMPILED = [
     "model/ids.py",
+    "model/lanes.py",
     "model/message.py",
     "model/messages.py",
     "model/prices.py",

@@ -14,6 +14,7 @@ from beryl.vocabulary.records import (
     Report,
     Sale,
     Series,
+    SiteFailover,
     Top,
 )
 from beryl.vocabulary.results import ControlResult, OrderResult, QuoteResult, QuoteSide
@@ -37,6 +38,7 @@ __all__ = [
     "Report",
     "Sale",
     "Series",
+    "SiteFailover",
     "Top",
     "Trader",
     "UnavailableError",

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from beryl.cli.options import connect, explained, supplied_by
-from beryl.cli.output import Json, emit, table
+from beryl.cli.output import Json, emit, table, warn
 from beryl.listings.reading import read_chains
+from beryl.ops.rolling import restart_in_turn
 
 if TYPE_CHECKING:
     from beryl.client import Client
@@ -28,6 +29,7 @@ def status(client: "Client", as_json: Json = False) -> None:
     state = client.admin.status()
     lines = [f"Trading date {state['trading_date']}"]
     lines += _section(state["sources"], "name", "up", "pid", "records", "open_orders", "trades")
+    lines += ["", *site_table(state["site"])] if state["site"] else []
     lines += _section(state["classes"], "underlying", "shard", "state", "series")
     lines += _section(state["members"], "mpid", "firm", "role", "appointments", "ssp")
     lines += _section(state["ports"], "name", "mpid", "roles", "type", "allow")
@@ -35,6 +37,12 @@ def status(client: "Client", as_json: Json = False) -> None:
     lines += _section(state["groups"], "name", "owner", "mpids", "clearing", "controller")
     lines += ["", *gauge_table(state["risk"])]
     emit(as_json, state, *lines)
+
+
+def site_table(site: dict[str, Any]) -> list[str]:
+    columns = "name", "role", "pid", "epoch", "records", "verified", "behind", "lag_seconds"
+    rows = ([part[each] or "" for each in columns] for part in site["parts"])
+    return [*table(("part", *columns[1:]), rows), *(f"ALARM {each}" for each in site["alarms"])]
 
 
 def gauge_table(gauges: list[dict[str, Any]]) -> list[str]:
@@ -193,3 +201,23 @@ def snapshot(client: "Client", as_json: Json = False) -> None:
     """Have every source take a snapshot, and print the state hashes."""
     hashes = client.admin.take_snapshots()
     emit(as_json, {"ok": True, "state_hashes": hashes}, *table(("source", "state"), hashes.items()))
+
+
+@app.command()
+@as_operator
+def switchover(client: "Client", source: str, as_json: Json = False) -> None:
+    """Make the standby of a source, such as shard-0, its primary."""
+    epoch = client.admin.switch_over(source)
+    done(as_json, f"The standby of {source} is its primary, in epoch {epoch}.", epoch=epoch)
+
+
+@app.command()
+@as_operator
+def restart(
+    client: "Client",
+    parts: Annotated[list[str] | None, typer.Argument(metavar="[PART]...")] = None,
+    as_json: Json = False,
+) -> None:
+    """Restart these parts, or all, one at a time. A primary hands over to its standby first."""
+    names = restart_in_turn(client.admin, [each.lower() for each in parts or []], warn)
+    done(as_json, f"Restarted {', '.join(names)}.", parts=names)

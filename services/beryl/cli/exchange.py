@@ -1,7 +1,8 @@
 """beryl init and beryl up"""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,8 +19,12 @@ from beryl.cli.output import Json, emit, stop_on_signal, warn
 from beryl.listings.reading import read_chains
 from beryl.model.limits import MAX_SHARDS
 
+if TYPE_CHECKING:
+    from beryl.cluster.spec import ClusterSpec
+
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The exchange's folder.")]
-_PORT = typer.Option(min=0, max=65535, help="The first gateway's port; 0 picks a free one.")
+Runner = Callable[[Path, "Callable[[ClusterSpec], None]", bool], None]
+PORT = typer.Option(min=0, max=65535, help="The first gateway's port; 0 picks a free one.")
 
 
 @supplied_by(chain_loader)
@@ -29,7 +34,10 @@ def init(
     more_files: MoreChainFiles = None,
     files: ChainFiles = None,
     shards: Annotated[int, typer.Option(min=1, max=MAX_SHARDS)] = 2,
-    port: Annotated[int | None, _PORT] = None,
+    port: Annotated[int | None, PORT] = None,
+    standby: Annotated[
+        bool, typer.Option("--standby", help="Add a standby of everything, and a second gateway.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a config with listings, members and tokens."""
@@ -37,7 +45,7 @@ def init(
     from beryl.config.schema import DEFAULT_PORT
 
     chain = load_and_explain(load, files, more_files)
-    create_exchange(folder, chain, shards, DEFAULT_PORT if port is None else port)
+    create_exchange(folder, chain, shards, DEFAULT_PORT if port is None else port, standby)
     series = len(chain.listings())
     emit(
         as_json,
@@ -53,20 +61,15 @@ def init(
     )
 
 
-def up(
-    folder: Folder,
+def runner(
     host: Annotated[str | None, typer.Option(help="The address to listen on.")] = None,
-    port: Annotated[int | None, _PORT] = None,
+    port: Annotated[int | None, PORT] = None,
     ray_address: Annotated[str | None, typer.Option(help="Join this Ray cluster.")] = None,
     insecure: Annotated[
         bool, typer.Option("--insecure", help="Allow listening beyond loopback without TLS.")
     ] = False,
-    simulate: Annotated[
-        bool, typer.Option("--simulate", help="Add simulated market makers and order flow.")
-    ] = False,
     as_json: Json = False,
-) -> None:
-    """Run the exchange in a folder until Ctrl-C or SIGTERM."""
+) -> Runner:
     from beryl.config.reading import read_config
     from beryl.config.schema import Section
     from beryl.ops.serving import serve
@@ -74,24 +77,55 @@ def up(
     def overridden(section: Section, **values: object) -> Section:
         return section.model_copy(update={k: v for k, v in values.items() if v is not None})
 
-    def on_ready(addresses: list[str]) -> None:
-        emit(as_json, {"addresses": addresses}, f"Ready: listening on {', '.join(addresses)}")
+    def run(folder: Path, take_role: "Callable[[ClusterSpec], None]", simulate: bool) -> None:
+        has_printed = False
 
-    config = read_config(folder)
-    gateway = overridden(config.gateway, host=host, port=port)
-    cluster = overridden(config.cluster, ray_address=ray_address)
-    config = config.model_copy(update={"gateway": gateway, "cluster": cluster})
-    paths = [folder / name for name in config.chains]
-    chain = explained(read_chains(paths, config.trading_date)) if paths else None
-    with stop_on_signal() as stop:
-        serve(
-            folder,
-            config,
-            chain,
-            insecure=insecure,
-            simulate=simulate,
-            stop=stop,
-            on_ready=on_ready,
-            say=warn,
-        )
-    warn("Stopped.")
+        def on_ready(addresses: list[str], is_serving: bool) -> None:
+            nonlocal has_printed
+            state = "Ready: listening" if is_serving else "Following. Once promoted, it listens"
+            line = f"{state} on {', '.join(addresses)}"
+            if has_printed and as_json:
+                warn(line)
+            else:
+                emit(as_json, {"addresses": addresses}, line)
+            has_printed = True
+
+        config = read_config(folder)
+        gateway = overridden(config.gateway, host=host, port=port)
+        cluster = overridden(config.cluster, ray_address=ray_address)
+        config = config.model_copy(update={"gateway": gateway, "cluster": cluster})
+        paths = [folder / name for name in config.chains]
+        chain = explained(read_chains(paths, config.trading_date)) if paths else None
+        with stop_on_signal() as stop:
+            serve(
+                folder,
+                config,
+                chain,
+                insecure=insecure,
+                simulate=simulate,
+                take_role=take_role,
+                stop=stop,
+                on_ready=on_ready,
+                say=warn,
+            )
+        warn("Stopped.")
+
+    return run
+
+
+@supplied_by(runner)
+def up(
+    run: Runner,
+    folder: Folder,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Add simulated market makers and order flow.")
+    ] = False,
+    without_dr: Annotated[
+        bool,
+        typer.Option("--without-dr", help="Start though the other site does not answer."),
+    ] = False,
+) -> None:
+    """Run the exchange in a folder until Ctrl-C or SIGTERM."""
+    from beryl.cluster.site_roles import as_lone_primary, as_primary
+
+    run(folder, as_lone_primary if without_dr else as_primary, simulate)

@@ -1,4 +1,4 @@
-"""beryl journal verify and beryl journal dump"""
+"""beryl journal verify, dump and archive"""
 
 import json
 import sys
@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from beryl.cli.output import Json, emit, warn
+from beryl.journal.archive import archive_segments
 from beryl.journal.folder import find_journals
 from beryl.journal.frames import JournalError
 from beryl.journal.inspection import check_journal, records_of
 
-app = typer.Typer(help="Check and read journals.", no_args_is_help=True)
+app = typer.Typer(help="Check, read and archive journals.", no_args_is_help=True)
 
 Folder = Annotated[
     Path,
@@ -54,3 +55,17 @@ def dump(folder: Folder, as_json: Json = False) -> None:
     if as_json:
         print("],", json.dumps({"ok": not error, "records": records, "error": error})[1:])
     raise typer.Exit(1 if error else 0)
+
+
+@app.command()
+def archive(
+    folder: Folder,
+    target: Annotated[Path, typer.Argument(metavar="ARCHIVE", help="The folder to move them to.")],
+    keep: Annotated[int, typer.Option(min=1, help="Leave at least this many segments.")] = 2,
+    as_json: Json = False,
+) -> None:
+    """Move the segments that recovery no longer needs. The exchange may be running."""
+    moved = [
+        path for each in find_journals(folder) for path in archive_segments(each, target, keep)
+    ]
+    emit(as_json, {"ok": True, "moved": moved}, f"Moved {len(moved)} segments to {target}.")

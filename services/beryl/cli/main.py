@@ -13,6 +13,7 @@ from beryl.cli import (
     bench,
     chain,
     demo,
+    dr,
     exchange,
     journal,
     protecting,
@@ -51,6 +52,7 @@ for remote in admin_risk.COMMANDS:
     admin.app.command()(remote)
 app.command()(admin.status)
 app.add_typer(admin.app, name="admin")
+app.add_typer(dr.app, name="dr")
 app.add_typer(journal.app, name="journal")
 app.add_typer(bench.app, name="bench")
 

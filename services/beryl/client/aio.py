@@ -17,7 +17,7 @@ from beryl.model.errors import AccessError, BerylError
 from beryl.vocabulary import looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import as_method
-from beryl.vocabulary.records import Report, Sale, Top
+from beryl.vocabulary.records import Report, Sale, SiteFailover, Top
 from beryl.vocabulary.views import updates_of
 
 P = ParamSpec("P")
@@ -129,6 +129,11 @@ class AsyncClient:
         """How far the program has taken each source's reports. Store it to resume elsewhere."""
         return dict(self._trading().inbox.cursors)
 
+    @property
+    def failovers(self) -> list[SiteFailover]:
+        """Each time that it has found another site in charge, and what did not survive that."""
+        return list(self._trading().failovers)
+
     async def drain(self) -> None:
         """Waits while many requests are unanswered. A program that pipelines should call it."""
         await self._trading().drain()
@@ -200,6 +205,8 @@ class AsyncAdmin:
     close_trading = _awaitable(operating.close_trading)
     status = _awaitable(operating.exchange_status)
     take_snapshots = _awaitable(operating.take_snapshots)
+    switch_over = _awaitable(operating.switch_over)
+    restart = _awaitable(operating.restart)
     set_rpm = _awaitable(supervising.set_rpm)
     remove_rpm = _awaitable(supervising.remove_rpm)
     reset_rpm = _awaitable(supervising.reset_rpm)

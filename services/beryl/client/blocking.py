@@ -16,7 +16,7 @@ from beryl.client.session import COMFORTABLE_BACKLOG
 from beryl.vocabulary import trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import Operator, Trader, as_method
-from beryl.vocabulary.records import Report, Sale, Top
+from beryl.vocabulary.records import Report, Sale, SiteFailover, Top
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -99,6 +99,11 @@ class Client(Trader):
     def cursors(self) -> dict[str, int]:
         """How far the program has taken each source's reports. Store it to resume elsewhere."""
         return _run(_on_loop(lambda: self._client.cursors))
+
+    @property
+    def failovers(self) -> list[SiteFailover]:
+        """Each time that it has found another site in charge, and what did not survive that."""
+        return self._client.failovers
 
     def sync(self) -> None:
         """Waits for the answer to every request, and for every report that is durable by then."""

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import secrets
+import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
@@ -10,13 +11,16 @@ from typing import Any, TypeVar, cast
 import grpc
 
 from beryl.client.connection import CLOSED, Attempts, Connection
+from beryl.client.recollection import Recollection, notice_of
 from beryl.model import messages as m
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
+from beryl.model.sources import SITE
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.answers import Answers
 from beryl.vocabulary.inbox import Inbox
 from beryl.vocabulary.naming import Naming
+from beryl.vocabulary.records import SiteFailover
 from beryl.wire import decode, encode
 
 R = TypeVar("R")
@@ -37,6 +41,8 @@ class Session:
         name = secrets.token_urlsafe(9)
         self.inbox = Inbox()
         self.inbox.cursors.update(cursors)
+        self.failovers: list[SiteFailover] = []
+        self._recollection = Recollection(name)
         self._connection = connection
         self._loop = asyncio.get_running_loop()
         self._answers = Answers(name)
@@ -167,21 +173,33 @@ class Session:
     def _receive(self, data: bytes) -> None:
         response = decode(m.SessionResponse, data)
         if response.welcome is not None:
-            self._welcomed, self._is_watched = True, response.welcome.heartbeat_timeout > 0
-            for cursor in response.welcome.cursors:
-                self._cursors.setdefault(cursor.source, cursor.sequence)
-                self.inbox.cursors.setdefault(cursor.source, cursor.sequence)
+            self._be_welcomed(response.welcome)
+        if any(batch.reports for batch in response.batches):
+            self._recollection.keep(self._cursors, data)
         for batch in response.batches:
             if batch.source:
                 self._cursors[batch.source] = batch.through
             self._naming.learn(batch.reports)
         self.inbox.put(response, data)
         for pending in self._answers.take(response.batches):
+            if pending.is_control:
+                self._recollection.keep_instruction(pending.requests[0])
             future, finish = pending.waiter
             if not future.done():
                 future.set_result(finish(pending.reports))
         self._syncs_done = max(self._syncs_done, response.sync)
         self._progress.set()
+
+    def _be_welcomed(self, welcome: m.Welcome) -> None:
+        self._welcomed, self._is_watched = True, welcome.heartbeat_timeout > 0
+        given = {each.source: each.sequence for each in welcome.cursors}
+        if self._cursors and given.get(SITE, 0) > self._cursors.get(SITE, 0):
+            self.failovers.append(self._recollection.compare(self._cursors, given))
+            self.inbox.put_failover(notice_of(self.failovers[-1], time.time_ns()), given)
+        else:
+            for source in given.keys() - self._cursors.keys():
+                self.inbox.cursors[source] = given[source]
+        self._cursors |= given
 
     def _fail(self, error: BerylError) -> None:
         self._error = self._error or error

@@ -11,22 +11,27 @@ import ray
 import uvloop
 
 from beryl.cluster.collector import tune_collector
-from beryl.cluster.coordinator_host import CoordinatorHost
-from beryl.cluster.risk_host import RiskHost
-from beryl.cluster.shard_host import ShardHost
+from beryl.cluster.coordinator import Coordinator
+from beryl.cluster.copy import Copy
 from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.surroundings import Surroundings
 from beryl.links.peer import Network
+from beryl.model import messages as m
 from beryl.model.errors import BerylError
-from beryl.model.sources import COORDINATOR, split_name
+from beryl.model.sources import BRIDGE, COORDINATOR, split_name
 
 _LOG_BYTES = 16 << 20
-_HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost}
+_LOCATE_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
 
 class Service(Protocol):
-    port: int | None
+    @property
+    def is_ready(self) -> bool: ...
+
+    @property
+    def fault(self) -> str: ...
 
     async def start(self) -> None: ...
 
@@ -34,31 +39,44 @@ class Service(Protocol):
 
 
 class Condition(NamedTuple):
-    """The port on which a part serves, if it does yet, and why it never will, if so."""
-
-    port: int | None = None
-    failure: str = ""
+    is_ready: bool = False
+    # Why it cannot work, though it may keep trying.
+    fault: str = ""
     pid: int = 0
 
 
-def ray_network(spec: ClusterSpec) -> Network:
-    """A network whose parts are found through their named actors."""
-    actors: dict[str, Any] = {}
+class _Locator:
+    """Finds the registrar through Ray. While Ray's head is away, the last answer has to do."""
 
-    async def locate(name: str) -> int | None:
+    def __init__(self, namespace: str, coordinator: Any) -> None:
+        self._namespace = namespace
+        self._actor = coordinator
+        self._asking: asyncio.Task[None] | None = None
+        self._address: m.Address | None = None
+
+    async def __call__(self, name: str) -> m.Address | None:
+        if self._asking is None or self._asking.done():
+            self._asking = asyncio.create_task(self._ask())
+        await asyncio.wait([self._asking], timeout=_LOCATE_SECONDS)
+        return self._address
+
+    async def _ask(self) -> None:
         try:
-            if name not in actors:
-                actors[name] = await asyncio.to_thread(ray.get_actor, name, spec.namespace)
-            port: int | None = (await actors[name].condition.remote()).port
+            if self._actor is None:
+                self._actor = await asyncio.to_thread(ray.get_actor, COORDINATOR, self._namespace)
+            fields = await self._actor.registrar.remote()
         except (ValueError, ray.exceptions.RayError):  # It is not there yet, or is restarting.
-            return None
-        return port
+            return
+        self._address = m.Address(**fields) if fields else None
 
-    return Network(spec.secret, locate)
+
+def ray_network(spec: ClusterSpec, coordinator: Any = None) -> Network:
+    """A network that locates the registrar, and nothing else."""
+    return Network(spec.secret, _Locator(spec.namespace, coordinator))
 
 
 class Part:
-    """A shard, risk partition, gateway or coordinator. A restart runs the constructor again."""
+    """A copy of a source, a gateway or the bridge. A restart runs the constructor again."""
 
     def __init__(self, spec: ClusterSpec, name: str) -> None:
         self._spec = spec
@@ -72,7 +90,15 @@ class Part:
 
     def condition(self) -> Condition:
         service = self._service
-        return Condition(None if service is None else service.port, self._failure, os.getpid())
+        if service is None or self._failure:
+            return Condition(False, self._failure, os.getpid())
+        return Condition(service.is_ready, service.fault, os.getpid())
+
+    def registrar(self) -> dict[str, object]:
+        """The fields of its address, if this is the coordinator and it listens."""
+        service = self._service
+        address = service.registrar.listener.address if isinstance(service, Coordinator) else None
+        return {} if address is None else address.fields()
 
     def start(self) -> None:
         self._failure = ""
@@ -98,13 +124,22 @@ class Part:
             await service.stop()
 
     def _build(self) -> Service:
-        spec, name, network = self._spec, self._name, ray_network(self._spec)
-        kind, index = split_name(name)
-        if kind == "gateway":
-            from beryl.gateway.server import Gateway  # Only a gateway pays for importing gRPC.
+        spec, name = self._spec, self._name
+        host = ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
+        around = Surroundings(ray_network(spec), host)
+        if name == COORDINATOR:
+            return Coordinator(spec, around)
+        if name in spec.copy_names:
+            return Copy(spec, around, name)
+        # Only these pay for importing gRPC.
+        from beryl.gateway.backend import Backend
+        from beryl.gateway.bridge import Bridge
+        from beryl.gateway.server import Gateway
 
-            return Gateway(spec.gateways[index], network, name, spec.shards, spec.risk_partitions)
-        return _HOSTS[kind](spec, network, name)
+        if name == BRIDGE and spec.dr is not None:
+            return Bridge(spec.dr, around.seed, around.host)
+        backend = Backend(around.seed, name, spec.shards, spec.risk_partitions, spec.risk_grace)
+        return Gateway(spec.gateways[split_name(name)[1]], backend)
 
 
 def _log_to_file(spec: ClusterSpec, name: str) -> None:

@@ -1,29 +1,40 @@
-"""Starts, watches and stops the actors of one exchange. It needs a `ray_session`."""
+"""Starts, watches and stops the actors of one site. It needs a `ray_session`."""
 
-import asyncio
 import contextlib
 import dataclasses
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Any, Self, TypeVar
 
 import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from beryl.cluster.actor import Condition, Part, ray_network
-from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.control import run_apart
+from beryl.cluster.site_file import FENCED, SITE_FILE, read_site
+from beryl.cluster.spec import NODE_A, NODE_B, ClusterSpec
 from beryl.links.peer import Peer
 from beryl.model import messages as m
-from beryl.model.errors import BerylError
-from beryl.model.sources import COORDINATOR
+from beryl.model.enums import SITE_ROLE_FENCED, SITE_ROLE_FOLLOWER
+from beryl.model.errors import BerylError, InputError, UnavailableError
+from beryl.model.message import Message
+from beryl.model.sources import BRIDGE, COORDINATOR, REGISTRAR
+
+M = TypeVar("M", bound=Message)
 
 _CONFIGURE_SECONDS = 600
+_ROLL_CALL_SECONDS = 10
+_MEETING_SECONDS = 6
 _STOP_SECONDS = 120
+_POLL_SECONDS = 0.01
+_ANSWER_SECONDS = 1.0
+# A part takes this much of the resource that marks its node.
+_NODE_SHARE = 0.001
 
 
 class Cluster:
-    """Every actor runs on the caller's own Ray node, where the data folder is."""
+    """With standbys, copies run on the two marked nodes. All else runs on the caller's own."""
 
     def __init__(self, spec: ClusterSpec, entries: list[m.ConfiguredChange]) -> None:
         # A gateway that Ray restarts must come back on the same port, so choose now.
@@ -32,7 +43,8 @@ class Cluster:
         self.addresses = [options.address for options in gateways]
         self._entries = entries
         self._actors: dict[str, Any] = {}
-        self._pids: dict[str, int] = {}
+        self._questions: dict[str, Any] = {}
+        self._conditions: dict[str, Condition] = {}
 
     def __enter__(self) -> Self:
         try:
@@ -52,29 +64,70 @@ class Cluster:
     def reset(self) -> None:
         """Erases the data and starts afresh, far sooner than new actors could."""
         self._stop()
-        for name in self.spec.source_names:
-            shutil.rmtree(self.spec.data / name)
+        for name in self.spec.copy_names:
+            shutil.rmtree(self.spec.folder_of(name))
+        (self.spec.data / SITE_FILE).unlink()
         self._start()
 
-    def check(self) -> list[str]:
-        """Returns the parts that are back from a restart. Raises if one has given up."""
-        restarted = []
-        for name in self._actors:
-            port, failure, pid = self._condition(name)
-            if failure:
-                raise BerylError(failure)
-            if port is not None and self._pids.get(name, pid) != pid:
-                restarted.append(name)
-            if port is not None:
-                self._pids[name] = pid
-        return restarted
+    def status(self) -> m.SiteStatus | None:
+        """None while the coordinator is down."""
+        with contextlib.suppress(UnavailableError):
+            return run_apart(self._ask(m.AskSite(), m.SiteStatus, _ANSWER_SECONDS))
+        return None
+
+    def check(self) -> None:
+        """Raises if a gateway or the bridge cannot start, which it then never will."""
+        names = [name for name in self._actors if name not in self.spec.copy_names]
+        self._poll(_POLL_SECONDS, names)
+        for name in names:
+            self._raise_if_failed([name])
+
+    def is_serving(self) -> bool:
+        """Whether the gateways are. At a site that follows, they wait for its promotion."""
+        self._poll(_POLL_SECONDS)
+        return all(self._condition(name).is_ready for name in self.spec.gateway_names)
 
     def _start(self) -> None:
-        self._start_parts(self.spec.source_names)
-        with ThreadPoolExecutor(1) as thread:  # The caller may have a loop of its own.
-            thread.submit(asyncio.run, self._configure()).result()
+        spec = self.spec
+        self._check_nodes()
+        site = read_site(spec.data) or m.Site()
+        follows = site.role == SITE_ROLE_FOLLOWER
+        bridge = [BRIDGE] if spec.dr else []
+        self._start_parts([*spec.copy_names, *bridge])
+        self._until_ready([[name] for name in bridge])
+        if site.accompanied and not follows:
+            self._meet_other_site()
+        self._until_ready([spec.copies_of(source) for source in spec.source_names])
+        if not follows:
+            run_apart(self._ask(m.AskConfigure(self._entries), m.ApplyResponse, _CONFIGURE_SECONDS))
         # Gateways come last, so that none admits a token that the config has just revoked.
-        self._start_parts(self.spec.gateway_names)
+        self._start_parts(spec.gateway_names)
+        if not follows:
+            self._until_ready([[name] for name in spec.gateway_names])
+
+    def _meet_other_site(self) -> None:
+        """It may have taken over while this one was down."""
+        while (status := self.status()) is None:
+            self._poll(_POLL_SECONDS)
+            self._raise_if_failed([COORDINATOR])
+        deadline = time.monotonic() + _MEETING_SECONDS
+        while status.other is None:
+            if time.monotonic() > deadline:
+                advice = "if you are sure that it has not taken over, pass --without-dr"
+                raise UnavailableError(f"{status.fault}; {advice}")
+            time.sleep(_ANSWER_SECONDS / 10)
+            status = self.status() or status
+        _raise_if_stuck(status)
+
+    def _check_nodes(self) -> None:
+        known = ray.nodes()  # type: ignore[no-untyped-call]
+        nodes = [node["Resources"] for node in known if node["Alive"]]
+        if self.spec.standby and (
+            any(NODE_A in each and NODE_B in each for each in nodes)
+            or not all(any(mark in each for each in nodes) for mark in (NODE_A, NODE_B))
+        ):
+            marks = f'the resource "{NODE_A}" and another with "{NODE_B}"'
+            raise InputError(f"standbys need one Ray node with {marks}")
 
     def _start_parts(self, names: list[str]) -> None:
         here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
@@ -82,50 +135,79 @@ class Cluster:
             if name in self._actors:
                 ray.get(self._actors[name].start.remote())
                 continue
-            self._actors[name] = (
-                ray.remote(Part)
-                .options(
-                    name=name,
-                    namespace=self.spec.namespace,
-                    num_cpus=0,
-                    max_restarts=-1,
-                    scheduling_strategy=here,
-                )
-                .remote(self.spec, name)
+            node = self.spec.node_of(name)
+            place: dict[str, Any] = (
+                {"resources": {node: _NODE_SHARE}} if node else {"scheduling_strategy": here}
             )
-        waiting = set(names)
-        while waiting:
-            for name in sorted(waiting):
-                port, failure, self._pids[name] = self._condition(name)
-                if failure:
-                    raise BerylError(failure)
-                if port is not None:
-                    waiting.remove(name)
-            time.sleep(0.01)
+            options = {"name": name, "namespace": self.spec.namespace, "max_restarts": -1, **place}
+            actor = ray.remote(Part).options(num_cpus=0, **options)
+            self._actors[name] = actor.remote(self.spec, name)
+
+    def _until_ready(self, groups: list[list[str]]) -> None:
+        """Until one part of each group is. It gives up when no part of a group can work."""
+        asked = time.monotonic()
+        while True:
+            self._poll(_POLL_SECONDS)
+            if all(any(self._condition(name).is_ready for name in each) for each in groups):
+                return
+            for group in groups:
+                self._raise_if_failed(group)
+            if time.monotonic() - asked > _ANSWER_SECONDS:
+                _raise_if_stuck(self.status() or m.SiteStatus())
+                asked = time.monotonic()
+            time.sleep(_POLL_SECONDS)
+
+    def _raise_if_failed(self, group: list[str]) -> None:
+        faults = [self._condition(name).fault for name in group]
+        if all(faults):
+            raise BerylError(faults[0])
 
     def _condition(self, name: str) -> Condition:
-        try:
-            condition: Condition = ray.get(self._actors[name].condition.remote(), timeout=1)
-        except (ray.exceptions.GetTimeoutError, ray.exceptions.ActorUnavailableError):
-            return Condition()
-        except ray.exceptions.RayError as error:
-            return Condition(failure=f"{name} is lost: {error}")
-        return condition
+        return self._conditions.get(name, Condition())
 
-    async def _configure(self) -> None:
-        coordinator = Peer(ray_network(self.spec), COORDINATOR)
+    def _poll(self, seconds: float, names: Iterable[str] = ()) -> None:
+        """A part that does not answer, being frozen or on a lost node, is not asked again."""
+        for name in names or self._actors:
+            if name not in self._questions:
+                self._questions[name] = self._actors[name].condition.remote()
+        asked = list(self._questions.values())
+        answered = ray.wait(asked, num_returns=len(asked), timeout=seconds)[0] if asked else []
+        for name in [name for name, each in self._questions.items() if each in answered]:
+            try:
+                self._conditions[name] = ray.get(self._questions.pop(name))
+            except ray.exceptions.ActorUnschedulableError as error:
+                self._conditions[name] = Condition(fault=f"{name} is lost: {error}")
+            except ray.exceptions.RayError:
+                self._conditions[name] = Condition()
+
+    async def _ask(self, question: m.Question, answer: type[M], patience: float) -> M:
+        registrar = Peer(ray_network(self.spec, self._actors[COORDINATOR]), REGISTRAR)
         try:
-            await coordinator.ask(
-                m.AskConfigure(self._entries), m.ApplyResponse, _CONFIGURE_SECONDS
-            )
+            return await registrar.ask(question, answer, patience)
         finally:
-            coordinator.close()
+            registrar.close()
 
     def _stop(self) -> None:
-        """Gateways first, so that no request arrives while the shards write their snapshots."""
-        for names in (self.spec.gateway_names, self.spec.source_names):
-            stops = [self._actors[name].stop.remote() for name in names if name in self._actors]
+        """Gateways go first, so that no request arrives while snapshots are written.
+
+        With the coordinator gone next, no standby takes over from a primary that is stopping.
+        """
+        spec = self.spec
+        self._poll(_ROLL_CALL_SECONDS)
+        copies = [name for name in spec.copy_names if name != COORDINATOR]
+        for names in (spec.gateway_names, [COORDINATOR], copies, [BRIDGE]):
+            up = [name for name in names if name in self._actors and name not in self._questions]
+            stops = [self._actors[name].stop.remote() for name in up]
             for stop in stops:
                 # A part that cannot stop cleanly loses nothing: its next start replays the journal.
                 with contextlib.suppress(ray.exceptions.RayError):
                     ray.get(stop, timeout=_STOP_SECONDS)
+        self._questions.clear()
+        self._conditions.clear()
+
+
+def _raise_if_stuck(status: m.SiteStatus) -> None:
+    if status.deadlock:
+        raise BerylError(status.deadlock)
+    if status.site is not None and status.site.role == SITE_ROLE_FENCED:
+        raise BerylError(FENCED)

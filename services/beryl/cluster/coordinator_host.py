@@ -1,23 +1,22 @@
 """The coordinator's service: it checks each change, journals it, and sees it into force."""
 
-from beryl.cluster.host import Host
-from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.host import Host, Post
 from beryl.directory.configuring import amendments
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
-from beryl.links.peer import Network
+from beryl.links.floodgate import Floodgate
 from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.model.message import Message
 
 
 class CoordinatorHost(Host):
-    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
-        super().__init__(spec, network, name)
+    def __init__(self, post: Post, epoch: int, gate: Floodgate) -> None:
+        super().__init__(post, epoch, gate)
         assert isinstance(self.store.machine, Directory)
         self._directory = self.store.machine
 
-    async def answer(self, question: m.Question | None) -> Message:
+    async def answer(self, question: m.Question) -> Message:
         if isinstance(question, m.AskChange):
             for change in plan(self._directory, question.change, self.spec.shards):
                 self._amend(m.Amend(question.author, change))
@@ -32,6 +31,8 @@ class CoordinatorHost(Host):
 
     def _amend(self, amendment: m.Amend) -> None:
         change = amendment.change
+        if self.screen(amendment) is None:
+            raise InputError("this change has crashed the coordinator before, and is quarantined")
         if not isinstance(change, m.SetClock):
             self.apply(amendment)
         elif self.spec.manual_clock:

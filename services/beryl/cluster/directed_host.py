@@ -5,22 +5,23 @@ import math
 from abc import ABC, abstractmethod
 from collections import deque
 
-from beryl.cluster.host import Host
-from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.host import Host, Post
 from beryl.engine.shard import Shard
+from beryl.links.floodgate import Floodgate
 from beryl.links.link import Link
-from beryl.links.peer import Network
 from beryl.model import messages as m
 from beryl.model.sources import COORDINATOR
 from beryl.risk.machine import Risk
 
 # How long a part that is starting waits for one that it cannot reach and can do without.
 _PATIENCE_SECONDS = 2.0
+# With this many of a source's events passed over, it notes its place, to shorten its next start.
+_EVENTS_PER_NOTE = 10_000
 
 
 class DirectedHost(Host, ABC):
-    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
-        super().__init__(spec, network, name)
+    def __init__(self, post: Post, epoch: int, gate: Floodgate) -> None:
+        super().__init__(post, epoch, gate)
         assert isinstance(self.store.machine, Shard | Risk)
         self.machine = self.store.machine
         # Requests that rely on a directive that has yet to arrive, and all that came after them.
@@ -33,6 +34,19 @@ class DirectedHost(Host, ABC):
             self.follow(source, self.machine.following.get(source, 0), self.relay, pings)
         patience = math.inf if COORDINATOR in sources else _PATIENCE_SECONDS
         await asyncio.gather(*(self.followers[source].catch_up(patience) for source in sources))
+
+    def screen(self, command: m.Command) -> m.Command | None:
+        screened = super().screen(command)
+        if screened is None and isinstance(command, m.Relayed) and command.event is not None:
+            return m.Relayed(command.source, None, command.event.sequence)
+        return screened
+
+    def tidy(self) -> None:
+        for source, follower in self.followers.items():
+            passed_over = follower.sequence - self.machine.following.get(source, 0)
+            if self.is_ready and passed_over > _EVENTS_PER_NOTE:
+                self.apply(m.Relayed(source, None, follower.sequence))
+        super().tidy()
 
     def receive(self, link: Link, frame: m.Frame) -> None:
         if isinstance(frame, m.Submit):

@@ -13,19 +13,18 @@ import site
 import socket
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import psutil
 
+from beryl.cluster.processes import kill_all
+from beryl.cluster.ray_nodes import OBJECT_STORE_BYTES, RayNode
 from beryl.gateway.options import is_loopback
 from beryl.model.errors import BerylError, UnavailableError
 
 # Ray's sockets lie some 70 characters below its folder, and a socket's path may have 107.
 _LONGEST_TEMP_PATH = 20
-_OBJECT_STORE_BYTES = 80 << 20
-_EXIT_SECONDS = 5
 _KNOCK_SECONDS = 10
 _TOKEN = secrets.token_hex(32)
 
@@ -50,21 +49,31 @@ def quiet_environment(home: Path) -> dict[str, str]:
     }
 
 
+def run_folder() -> "tempfile.TemporaryDirectory[str]":
+    """For Ray's sockets and logs, and its HOME."""
+    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
+    return tempfile.TemporaryDirectory(prefix="beryl-", dir=parent, ignore_cleanup_errors=True)
+
+
 @contextlib.contextmanager
-def ray_session(address: str = "", workers: int = 4) -> Iterator[None]:
-    """Starts a private Ray, or joins the one at `address`. Use it from the main thread."""
-    with _join(address) if address else _start(workers):
+def ray_session(
+    address: str = "", workers: int = 4, marks: Sequence[str] = (), node_folder: str = ""
+) -> Iterator[None]:
+    """Starts a private Ray, or joins the one at `address`. Use it from the main thread.
+
+    A private Ray gets one more node for each of `marks`, with a resource of that name.
+    `node_folder` is the temporary folder of the node to join, where this host has several.
+    """
+    with _join(address, node_folder) if address else _start(workers, marks):
         yield
 
 
 @contextlib.contextmanager
-def _start(workers: int) -> Iterator[None]:
-    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
-    with tempfile.TemporaryDirectory(
-        prefix="beryl-", dir=parent, ignore_cleanup_errors=True
-    ) as run:
+def _start(workers: int, marks: Sequence[str]) -> Iterator[None]:
+    with run_folder() as run, contextlib.ExitStack() as others:
         try:
-            with _environment(quiet_environment(Path(run))):
+            variables = quiet_environment(Path(run))
+            with _environment(variables):
                 from ray._private import ray_constants
 
                 if ray_constants.ENABLE_RAY_CLUSTER:
@@ -74,19 +83,26 @@ def _start(workers: int) -> Iterator[None]:
                     num_cpus=workers,
                     num_gpus=0,
                     include_dashboard=False,
-                    object_store_memory=_OBJECT_STORE_BYTES,
+                    object_store_memory=OBJECT_STORE_BYTES,
                     _temp_dir=run,
                 )
+            head = sys.modules["ray"].get_runtime_context().gcs_address
+            nodes = [RayNode(Path(run, each[-1]), variables, head, each) for each in marks]
+            for node in nodes:
+                others.callback(node.kill)
+                node.start()
+            for node in nodes:
+                node.until_up()
             yield
         finally:
             started = _ray_processes(run)
             if "ray" in sys.modules:
                 sys.modules["ray"].shutdown()
-            _see_out(started)
+            kill_all(started)  # They would linger for a while, and hold nothing of ours.
 
 
 @contextlib.contextmanager
-def _join(address: str) -> Iterator[None]:
+def _join(address: str, node_folder: str) -> Iterator[None]:
     """The cluster's own token and home stay as its operator set them."""
     variables = {"RAY_USAGE_STATS_ENABLED": "0"}
     if is_loopback(address.rpartition(":")[0]):
@@ -97,7 +113,7 @@ def _join(address: str) -> Iterator[None]:
 
         try:
             _knock(address)
-            _init(address=address)
+            _init(address=address, _temp_dir=node_folder or None)
         except (OSError, ValueError, ray.exceptions.RayError) as error:
             raise UnavailableError(f"cannot join the Ray cluster at {address}: {error}") from None
     try:
@@ -145,20 +161,3 @@ def _ray_processes(home: str) -> list[psutil.Process]:
             if any(home in argument for argument in child.cmdline()):
                 found |= {child, *child.children(recursive=True)}
     return list(found)
-
-
-def _see_out(processes: list[psutil.Process]) -> None:
-    """Ray's own processes linger for a while after its shutdown. They hold nothing of ours."""
-    for process in processes:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            process.kill()
-    deadline = time.monotonic() + _EXIT_SECONDS
-    while any(map(_is_running, processes)) and time.monotonic() < deadline:
-        time.sleep(0.01)
-
-
-def _is_running(process: psutil.Process) -> bool:
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False

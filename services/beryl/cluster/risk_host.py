@@ -1,12 +1,11 @@
 """A risk partition's service: orders pass through its gate on their way to the shards."""
 
-import secrets
 from functools import partial
 
 from beryl.cluster.directed_host import DirectedHost
-from beryl.cluster.host import vital
-from beryl.cluster.spec import ClusterSpec
-from beryl.links.peer import Network, Peer
+from beryl.cluster.host import Post
+from beryl.links.floodgate import Floodgate
+from beryl.links.peer import Peer
 from beryl.model import messages as m
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, shard_name
@@ -14,21 +13,19 @@ from beryl.risk.gate import Gate
 from beryl.risk.machine import Risk
 from beryl.risk.queries import list_gauges
 
-# With this many of a shard's events passed over, it notes its place, to shorten its next start.
-_EVENTS_PER_NOTE = 10_000
 _MISSED_KEPT = 500_000
 
 
 class RiskHost(DirectedHost):
     """Counts are committed at leisure, because the shards' journals can give them again."""
 
-    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
-        super().__init__(spec, network, name)
+    def __init__(self, post: Post, epoch: int, gate: Floodgate) -> None:
+        super().__init__(post, epoch, gate)
         assert isinstance(self.machine, Risk)
         self._ledger = self.machine.ledger
         self._missed: list[tuple[str, m.Event]] = []
         # The shards' journals still hold the tickets of earlier runs.
-        self._gate = Gate(self._ledger, secrets.randbits(60) + 1, self._pass_on)
+        self._gate = Gate(self._ledger, post.surroundings.random_bits(60) + 1, self._pass_on)
 
     async def start(self) -> None:
         """It listens early, because shards that are starting too must hear of its engagements."""
@@ -39,10 +36,10 @@ class RiskHost(DirectedHost):
         for shard in range(self.spec.shards):
             # Only a script on a manual clock waits to hear that risk has caught up with a shard.
             self.followers[shard_name(shard)].is_prompt = self.spec.manual_clock
-            self._shard(shard).watchers.add(partial(self._relink, shard))
+            self._shard(shard).watchers.add(self.shift.guard(partial(self._relink, shard)))
             self._relink(shard)
         self.is_ready = True
-        vital(self.release)()
+        self.release()
 
     def is_urgent(self) -> bool:
         return self._ledger.sequence > self.store.position.sequence
@@ -63,19 +60,15 @@ class RiskHost(DirectedHost):
         self._gate.release(self.now())
 
     def tidy(self) -> None:
-        for source, follower in self.followers.items():
+        for follower in self.followers.values():
             follower.acknowledge()
-            passed_over = follower.sequence - self._ledger.following.get(source, 0)
-            if self.is_ready and passed_over > _EVENTS_PER_NOTE:
-                self.apply(m.Relayed(source, None, follower.sequence))
         super().tidy()
 
-    async def answer(self, question: m.Question | None) -> Message:
+    async def answer(self, question: m.Question) -> Message:
         if isinstance(question, m.AskGauges):
             return list_gauges(self._ledger, question.mpid, self.now())
         return await super().answer(question)
 
-    @vital
     def _count_missed(self) -> None:
         """In the order in which it happened, so that a breach that spanned shards is found."""
         missed, self._missed = self._missed, []
@@ -86,9 +79,9 @@ class RiskHost(DirectedHost):
     def _pass_on(self, submit: m.Submit) -> None:
         # The shard must know of every reset that the verdict rests on.
         submit.directory_sequence = self.followers[COORDINATOR].sequence
+        submit.risk, submit.epoch = self.name, self.epoch
         self._shard(submit.shard).send(submit)
 
-    @vital
     def _relink(self, shard: int) -> None:
         if self._shard(shard).link is None:
             self._gate.down.add(shard)

@@ -1,13 +1,13 @@
 """A shard's service: requests, news of sessions, and market data."""
 
 from beryl.cluster.directed_host import DirectedHost
-from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.host import Post
 from beryl.cluster.vigil import Vigil
 from beryl.engine import queries
 from beryl.engine.gauges import list_gauges
 from beryl.engine.shard import Shard
+from beryl.links.floodgate import Floodgate
 from beryl.links.link import Link
-from beryl.links.peer import Network
 from beryl.model import messages as m
 from beryl.model.enums import TOPIC_MARKET
 from beryl.model.errors import InputError
@@ -16,11 +16,11 @@ from beryl.model.sources import COORDINATOR
 
 
 class ShardHost(DirectedHost):
-    def __init__(self, spec: ClusterSpec, network: Network, name: str) -> None:
-        super().__init__(spec, network, name)
+    def __init__(self, post: Post, epoch: int, gate: Floodgate) -> None:
+        super().__init__(post, epoch, gate)
         assert isinstance(self.machine, Shard)
         self._shard = self.machine
-        self._vigil = Vigil(self._shard.market, is_timed=not spec.manual_clock)
+        self._vigil = Vigil(self._shard.market, is_timed=not post.spec.manual_clock)
 
     async def start(self) -> None:
         """It listens only when it has acted on all that it missed while it was down."""
@@ -30,8 +30,29 @@ class ShardHost(DirectedHost):
         await super().start()
 
     def take(self, submit: m.Submit) -> None:
-        if submit.requests is not None:
+        # The gateways send all that a deposed risk actor had again, by way of its successor.
+        lease = self.roster.leases.get(submit.risk)
+        if submit.requests is not None and (lease is None or submit.epoch >= lease.epoch):
             self.apply(submit.requests)
+
+    def screen(self, command: m.Command) -> m.Command | None:
+        if not isinstance(command, m.Requests):
+            return super().screen(command)
+        sender, numbers = (command.mpid, command.session), {r.number for r in command.requests}
+        blamed: set[int] = set()
+        for crash in self.store.quarantined:
+            if isinstance(old := crash.command, m.Requests) and (old.mpid, old.session) == sender:
+                if numbers & set(old.quarantined) & set(crash.requests):
+                    return None  # Even the rejection fails.
+                blamed.update(crash.requests)
+        command.quarantined = sorted(blamed & numbers)
+        return command
+
+    def culprits(self, command: m.Command) -> list[int]:
+        if not isinstance(command, m.Requests):
+            return []
+        in_hand = self._shard.request_in_hand
+        return [in_hand] if in_hand else [each.number for each in command.requests]
 
     def tick(self) -> None:
         lost = self._vigil.tick()
@@ -62,7 +83,7 @@ class ShardHost(DirectedHost):
         # A copy, because a frame may be encoded after later requests have moved the marks.
         return marks and m.SessionMarks("", marks.orders, marks.quotes)
 
-    async def answer(self, question: m.Question | None) -> Message:
+    async def answer(self, question: m.Question) -> Message:
         market = self._shard.market
         if isinstance(question, m.AskHead):
             marks = self.session_marks(question.mpid, question.session)

@@ -14,6 +14,8 @@ from beryl.model.enums import TOPIC_FOLLOW, TOPIC_MARKET, TOPIC_REPORTS
 from beryl.model.topics import FOLLOWERS, by_reader, by_underlying
 from beryl.wire import encode
 
+_STALL_SECONDS = 10
+
 log = logging.getLogger(__name__)
 
 
@@ -48,6 +50,10 @@ class Streams:
         head = self._store.position.sequence
         events: list[m.Event] = []
         through = head
+        if asked.after > head:
+            fault = f"{self._store.name} has no sequence {asked.after}; is this the same exchange?"
+            link.send(m.Delivery(asked.id, through=asked.after, error=fault))
+            return
         if asked.after < head:
             try:
                 page, through = self._store.history.page(asked.after, head)
@@ -109,18 +115,38 @@ class Streams:
             self._progress.set()
 
     def lagging(self, up_to: int) -> list[str]:
-        followers = self._by_topic.get((TOPIC_FOLLOW, FOLLOWERS), [])
-        return [each.asked.key for each in followers if each.applied < min(each.sent, up_to)]
+        return [each.asked.key for each in self._laggards(up_to)]
 
     async def followed(self) -> None:
-        """Waits for the connected followers. One that is down catches up before it serves."""
+        """Waits for the connected followers. One that is down catches up before it serves.
+
+        One that has stalled is cut off, and catches up when it wakes.
+        """
         head = self._store.position.sequence
-        while self.lagging(head):
-            self._progress.clear()
-            await self._progress.wait()
+        try:
+            async with asyncio.timeout(_STALL_SECONDS):
+                while self._laggards(head):
+                    self._progress.clear()
+                    await self._progress.wait()
+        except TimeoutError:
+            for each in self._laggards(head):
+                log.warning("cutting off %s, which has stalled", each.asked.key)
+                each.link.close()
+
+    def _laggards(self, up_to: int) -> list[Subscriber]:
+        followers = self._by_topic.get((TOPIC_FOLLOW, FOLLOWERS), [])
+        return [each for each in followers if each.applied < min(each.sent, up_to)]
 
     def _add(self, subscriber: Subscriber) -> None:
         self.unsubscribe(subscriber.link, subscriber.asked.id)
+        if subscriber.asked.topic == TOPIC_FOLLOW:
+            # A follower's new primary displaces the old, which may be frozen.
+            for old in self._by_topic.get(subscriber.topic, []):
+                if (
+                    old.asked.key == subscriber.asked.key
+                    and old.asked.epoch < subscriber.asked.epoch
+                ):
+                    old.link.close()
         self._live[subscriber.link, subscriber.asked.id] = subscriber
         self._by_topic.setdefault(subscriber.topic, []).append(subscriber)
 

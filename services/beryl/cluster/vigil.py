@@ -5,7 +5,7 @@ member, the network or the gateway has failed. Silence is counted in ticks and n
 that a pause of the shard's own is not taken for one of every member's.
 """
 
-from beryl.cluster.host import TICK_SECONDS
+from beryl.cluster.shift import TICK_SECONDS
 from beryl.engine.market import Market
 from beryl.model import messages as m
 from beryl.model.dates import SECOND

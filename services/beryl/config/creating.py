@@ -20,9 +20,14 @@ PORTS = {
     "viewer": ("", ["market-data"]),
     "operator": ("", ["operator"]),
 }
+_STANDBY_LINES = (
+    "standby = true",
+    'data = "data"',
+    'standby_data = "data-b"  # Put it on another disk.',
+)
 
 
-def create_exchange(folder: Path, chain: Chain, shards: int, port: int) -> None:
+def create_exchange(folder: Path, chain: Chain, shards: int, port: int, standby: bool) -> None:
     for name in (CONFIG_FILE, CHAIN_FILE, TOKENS_FOLDER):
         if (folder / name).exists():
             raise InputError(f"{folder / name} exists already; choose another folder")
@@ -33,7 +38,8 @@ def create_exchange(folder: Path, chain: Chain, shards: int, port: int) -> None:
         "version = 1",
         f"trading_date = {chain.trading_date}  # The first day. The operator starts later ones.",
         f'chains = ["{CHAIN_FILE}"]',
-        f"\n[cluster]\nshards = {shards}\ngateways = 1",
+        f"\n[cluster]\nshards = {shards}\ngateways = {2 if standby else 1}",
+        *(_STANDBY_LINES if standby else ()),
         f'\n[gateway]\nhost = "127.0.0.1"\nport = {port}',
     ]
     for listed in chain.classes.values():

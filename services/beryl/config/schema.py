@@ -18,8 +18,21 @@ class ClusterSection(Section):
     gateways: int = Field(default=1, ge=1, le=64)
     risk_partitions: int = Field(default=1, ge=1, le=64)
     data: str = "data"
+    standby: bool = False
+    standby_data: str = "data-b"
+    failover_ms: int = Field(default=1000, ge=300, le=60_000)
     segment_mib: int = Field(default=64, ge=1, le=1024)
     ray_address: str = ""
+    ray_temp_dir: str = ""
+
+
+class DrSection(Section):
+    listen: str
+    other: str
+    synchronous: bool = False
+    certificate: str = "dr/site.pem"
+    key: str = "dr/site.key"
+    ca: str = "dr/ca.pem"
 
 
 class TlsSection(Section):
@@ -109,6 +122,7 @@ class Config(Section):
     open_at_start: bool = True
     cluster: ClusterSection = ClusterSection()
     gateway: GatewaySection = GatewaySection()
+    dr: DrSection | None = None
     settings: dict[str, str | int | float] = {}
     classes: list[ClassEntry] = []
     members: list[MemberEntry] = []

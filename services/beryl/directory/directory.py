@@ -13,6 +13,7 @@ class Directory:
     def __init__(self, saved: m.DirectorySnapshot | None = None) -> None:
         self.sequence = 0
         self.stamp = 0
+        self.following: dict[str, int] = {}
         self.trading_date = 0
         self.closed = False
         self.policy = Policy(saved.policy if saved else None)
@@ -24,6 +25,7 @@ class Directory:
         self.ports: dict[str, m.Port] = {}
         # The digest of each config entry, as it was last applied.
         self.config: dict[str, str] = {}
+        self.takeovers: list[m.Takeover] = []
         self.router = Router()
         self._listings: list[m.AddSeries] = []
         if saved is not None:
@@ -63,6 +65,19 @@ class Directory:
             case m.CloseTrading():
                 self.closed = True
                 self.open_classes.clear()
+            case m.Takeover():
+                self.takeovers.append(change)
+                self.open_classes.clear()
+
+    @property
+    def term(self) -> int:
+        return self.takeovers[-1].term if self.takeovers else 0
+
+    def surviving(self, source: str, sequence: int, term: int) -> int:
+        """How much is left of a source's events up to a sequence that was read in that term."""
+        later = (each for each in self.takeovers if each.term > term)
+        ends = (end.sequence for each in later for end in each.ends if end.source == source)
+        return min([sequence, *ends])
 
     def state_of(self, underlying: str) -> int:
         if self.closed:
@@ -82,12 +97,14 @@ class Directory:
             members=list(self.members.values()),
             ports=list(self.ports.values()),
             config=[m.ConfigEntry(*item) for item in self.config.items()],
+            takeovers=self.takeovers,
         )
 
     def _load(self, saved: m.DirectorySnapshot) -> None:
         self.sequence, self.stamp = saved.sequence, saved.stamp
         self.trading_date, self.closed = saved.trading_date, saved.closed
         self.open_classes = set(saved.open_classes)
+        self.takeovers = list(saved.takeovers)
         self.config = {entry.key: entry.digest for entry in saved.config}
         for change in (
             *map(m.SetClass, saved.classes),

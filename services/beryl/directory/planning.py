@@ -47,6 +47,8 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
         case m.SetClock():
             if change.stamp < directory.stamp:
                 raise InputError("the clock cannot go back")
+        case m.Takeover():
+            raise InputError("only beryl dr promote can make a site take over")
         case _:
             return plan_risk(directory, change)
     return [change]

@@ -5,13 +5,13 @@ from beryl.engine.market import Market
 from beryl.engine.mass_cancel import mass_cancel, purge, seats_of, unblock
 from beryl.engine.seat import side_key
 from beryl.model.enums import (
-    LANE_QUOTES,
     NOTICE_KIND_OPERATOR,
     NOTICE_KIND_SETTING,
     REASON_ARM2,
     REASON_BLOCKED,
     REASON_NOT_PERMITTED,
 )
+from beryl.model.lanes import mark_of
 from beryl.model.messages import (
     ActFor,
     Control,
@@ -53,10 +53,8 @@ def act_for(market: Market, change: ActFor, author: str) -> None:
         if not result.reason:
             _announce(market, account, instruction, author)
         return
-    marks = account.sessions.get(waiting.session)
-    done = 0 if marks is None else marks.quotes if waiting.lane == LANE_QUOTES else marks.orders
     # The request itself follows, to be answered and to take what the session sent ahead of it.
-    if waiting.number > done:
+    if waiting.number > mark_of(account.sessions.get(waiting.session), waiting.lane):
         _carry_out(market, account, instruction, False, ControlResult())
 
 

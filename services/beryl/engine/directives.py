@@ -6,7 +6,7 @@ from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import inherit_blocks
 from beryl.engine.removal import cancel_quotes
-from beryl.engine.trading_day import close_day, open_class, start_day
+from beryl.engine.trading_day import close_day, open_class, start_day, take_over
 from beryl.model.enums import REASON_NOT_PERMITTED, TRADING_STATE_CLOSED, TRADING_STATE_PRE_OPEN
 from beryl.model.messages import (
     ActFor,
@@ -23,6 +23,7 @@ from beryl.model.messages import (
     SetMember,
     SetPort,
     StartDay,
+    Takeover,
 )
 from beryl.model.symbols import parse_symbol
 
@@ -60,6 +61,8 @@ def carry_out(market: Market, directive: Directive) -> None:
                 open_class(market, listed)
     elif isinstance(change, CloseTrading):
         close_day(market)
+    elif isinstance(change, Takeover):
+        take_over(market, change.term)
     was_reset: bool = market.latches.learn(directive)
     if market.policy.learn(change) or was_reset:
         market.read_policy()

@@ -17,6 +17,8 @@ from beryl.model.settings import ARM_PERCENT, ARM_WINDOW, ORDER_SIZE, PRIORITY_W
 
 # Order and trade ids end in three digits that name the shard, so they are unique across shards.
 _ID_STRIDE: Final = 1000
+# Each promotion of a site starts a new range of ids, so that none of a lost event is used again.
+_IDS_PER_TERM: Final = 100_000_000_000_000
 
 
 @final
@@ -35,6 +37,7 @@ class Market:
         self.books: dict[str, Book] = {}
         # By series id. Other shards' series leave gaps.
         self.books_by_id: list[Book | None] = []
+        self.term: i64 = 0
         self.orders: i64 = 0
         self.trades: i64 = 0
         self.arrivals: i64 = 0
@@ -69,12 +72,15 @@ class Market:
 
     def next_order_id(self) -> i64:
         self.orders += 1
-        return self.orders * _ID_STRIDE + self.shard
+        return self._id(self.orders)
 
     def next_trade_id(self) -> i64:
         self.trades += 1
-        return self.trades * _ID_STRIDE + self.shard
+        return self._id(self.trades)
 
     def next_arrival(self) -> i64:
         self.arrivals += 1
         return self.arrivals
+
+    def _id(self, count: i64) -> i64:
+        return self.term * _IDS_PER_TERM + count * _ID_STRIDE + self.shard

@@ -13,11 +13,13 @@ from beryl.engine.orders import cancel_request, new_equote, new_order, replace_o
 from beryl.engine.presence import note_presence, watch
 from beryl.engine.quotes import enter_quotes
 from beryl.engine.snapshot import load, save
-from beryl.model.enums import LANE_QUOTES
+from beryl.model.enums import LANE_QUOTES, REASON_QUARANTINED
+from beryl.model.lanes import mark_of
 from beryl.model.messages import (
     CancelOrder,
     Command,
     Control,
+    ControlResult,
     Cursor,
     Directive,
     Engagement,
@@ -29,12 +31,14 @@ from beryl.model.messages import (
     Quotes,
     Relayed,
     ReplaceOrder,
+    Report,
     Request,
     Requests,
     ShardSnapshot,
     Usage,
     Verdict,
 )
+from beryl.model.rejections import rejection_of
 
 
 @final
@@ -57,6 +61,11 @@ class Shard:
     def stamp(self) -> int:
         return self.market.out.stamp
 
+    @property
+    def request_in_hand(self) -> int:
+        """After `apply` has failed: the number of the request on which it did, or else zero."""
+        return 0 if self.market.out.asker is None else self.market.out.request
+
     def apply(self, stamp: int, command: Command) -> list[Event]:
         out = self.market.out
         out.stamp = stamp
@@ -64,8 +73,8 @@ class Shard:
         out.events = events
         if isinstance(command, Requests):
             self._serve(command)
-        elif isinstance(command, Relayed) and command.event is not None:
-            self._follow(command.source, command.event)
+        elif isinstance(command, Relayed):
+            self._follow(command)
         elif isinstance(command, Presence):
             note_presence(self.market, command)
         out.publish_tops()
@@ -89,8 +98,9 @@ class Shard:
         saved.following = [Cursor(source, at) for source, at in sorted(self.following.items())]
         return saved
 
-    def _follow(self, source: str, event: Event) -> None:
-        self.following[source] = event.sequence
+    def _follow(self, relayed: Relayed) -> None:
+        event = relayed.event
+        self.following[relayed.source] = relayed.through if event is None else event.sequence
         if isinstance(event, Directive):
             carry_out(self.market, event)
         elif isinstance(event, Engagement):
@@ -106,13 +116,17 @@ class Shard:
         is_quotes = batch.lane == LANE_QUOTES
         usage = Usage() if is_quotes else out.usage(account)
         admission = Admission(account, batch.verdict or Verdict(), usage)
-        done: i64 = marks.quotes if is_quotes else marks.orders
+        done: i64 = mark_of(marks, batch.lane)
+        has_quarantined = len(batch.quarantined) > 0
         out.asker, out.session = account, marks.session  # Its orders share this copy of the name.
         for request in batch.requests:
             if request.number > done:  # Otherwise it is a resend of one that has had its effect.
                 done = request.number
                 out.request = done
-                self._dispatch(batch, admission, request)
+                if has_quarantined and request.number in batch.quarantined:
+                    out.tell(account, _quarantined(request))
+                else:
+                    self._dispatch(batch, admission, request)
                 out.publish_tops()
         out.asker = None
         if is_quotes:
@@ -134,3 +148,10 @@ class Shard:
             new_equote(market, account, request)
         elif isinstance(request, Control):
             control(market, account, request, "" if batch.terms is None else batch.terms.port)
+
+
+def _quarantined(request: Request) -> Report:
+    report = rejection_of(request, REASON_QUARANTINED, "the exchange has failed on this request")
+    if isinstance(request, Control) and isinstance(report, ControlResult):
+        report.parts = request.parts
+    return report

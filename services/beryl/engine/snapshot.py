@@ -37,6 +37,7 @@ def save(market: Market) -> ShardSnapshot:
         orders=market.orders,
         trades=market.trades,
         arrivals=market.arrivals,
+        term=market.term,
         policy=market.policy.changes(),
         latches=market.latches.snapshot(),
         accounts=[_save_account(account) for account in market.accounts.values()],
@@ -49,6 +50,7 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.out.sequence, market.out.stamp = saved.sequence, saved.stamp
     market.trading_date, market.closed = saved.trading_date, saved.closed
     market.orders, market.trades, market.arrivals = saved.orders, saved.trades, saved.arrivals
+    market.term = saved.term
     market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
     for account in saved.accounts:
         _load_account(market, account)

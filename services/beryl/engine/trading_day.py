@@ -14,6 +14,7 @@ from beryl.model.enums import (
     REASON_END_OF_DAY,
     REASON_MOM,
     REASON_SERIES_EXPIRED,
+    REASON_SITE_FAILOVER,
     TIME_IN_FORCE_GTC,
     TRADING_STATE_CLOSED,
     TRADING_STATE_OPEN,
@@ -51,8 +52,7 @@ def close_day(market: Market) -> None:
     market.closed = True
     for listed in market.classes.values():
         listed.state = TRADING_STATE_CLOSED
-        for seat in listed.seats.values():
-            cancel_quotes(market.out, seat.owner, seat.live_sides(listed.books), REASON_END_OF_DAY)
+        _pull_quotes(market, listed, REASON_END_OF_DAY)
         for book in listed.books:
             _set_state(book, TRADING_STATE_CLOSED)
             for order in book.resting():
@@ -61,6 +61,23 @@ def close_day(market: Market) -> None:
                     cancel_order(market.out, order, REASON_END_OF_DAY)
                 elif book.expiry <= market.trading_date:
                     cancel_order(market.out, order, REASON_SERIES_EXPIRED)
+
+
+def take_over(market: Market, term: i64) -> None:
+    """At a promoted site orders stay, quotes are stale, and every series must open again."""
+    market.term = term
+    for listed in market.classes.values():
+        _pull_quotes(market, listed, REASON_SITE_FAILOVER)
+        if listed.state == TRADING_STATE_OPEN:
+            listed.state = TRADING_STATE_PRE_OPEN
+        for book in listed.books:
+            if book.state == TRADING_STATE_OPEN:
+                _set_state(book, TRADING_STATE_PRE_OPEN)
+
+
+def _pull_quotes(market: Market, listed: ListedClass, reason: i64) -> None:
+    for seat in listed.seats.values():
+        cancel_quotes(market.out, seat.owner, seat.live_sides(listed.books), reason)
 
 
 def _set_state(book: Book, state: i64) -> None:

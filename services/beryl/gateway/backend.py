@@ -2,16 +2,21 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable
+import os
+from functools import partial
 from typing import TypeVar
 
 from beryl.directory.directory import Directory
 from beryl.directory.queries import merge_gauges, merge_orders, place_of
+from beryl.gateway.restarting import exit_soon
 from beryl.gateway.roll import Roll
+from beryl.links.calls import unanswerable
 from beryl.links.follower import Follower
 from beryl.links.peer import Network, Peer
+from beryl.links.roster import Roster
+from beryl.links.watchers import Watchers
 from beryl.model import messages as m
-from beryl.model.enums import ORDER_STATUS_OPEN
+from beryl.model.enums import COPY_ROLE_GATEWAY, ORDER_STATUS_OPEN
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, risk_name, shard_name
@@ -22,8 +27,15 @@ _ANSWER_SECONDS = 5.0
 
 
 class Backend:
-    def __init__(self, network: Network, name: str, shards: int, partitions: int) -> None:
+    """Orders wait `risk_grace` seconds for a risk actor's standby, and are then refused."""
+
+    def __init__(
+        self, seed: Network, name: str, shards: int, partitions: int, risk_grace: float = 0.0
+    ) -> None:
         self.directory = Directory()
+        status = m.PartStatus(name, "", COPY_ROLE_GATEWAY, os.getpid())
+        self.roster = Roster(seed, lambda: m.Here(status), self._answer)
+        network = self.roster.network
         self.coordinator = Peer(network, COORDINATOR)
         self.shards = [Peer(network, shard_name(index)) for index in range(shards)]
         self.risk = [Peer(network, risk_name(index), pings=True) for index in range(partitions)]
@@ -31,8 +43,13 @@ class Backend:
         self.express = [Peer(network, shard.name) for shard in self.shards]
         self.roll = Roll(self.shards)
         self._errands: set[asyncio.Task[None]] = set()
-        # Called after the directory has changed.
-        self.watchers: set[Callable[[], None]] = set()
+        # Called after the directory has changed, and after the way to a risk actor has.
+        self.watchers, self.risk_watchers = Watchers(), Watchers()
+        self._risk_grace = risk_grace
+        self._given_up = set(self.risk)
+        self._grace_timers: dict[Peer, asyncio.TimerHandle] = {}
+        for risk in self.risk:
+            risk.watchers.add(partial(self._relink_risk, risk))
         # The latest sequence that each source is known to have reached.
         self.heads: dict[str, int] = {}
         self.follower = Follower(self.coordinator, name, 0, self._learn)
@@ -43,13 +60,16 @@ class Backend:
 
     def close(self) -> None:
         self.roll.close()
+        self.roster.close()
         for errand in self._errands:
             errand.cancel()
         for peer in (*self.sources, *self.express):
             peer.close()
 
-    def risk_of(self, mpid: str) -> Peer:
-        return self.risk[self.directory.policy.partition_of(mpid) % len(self.risk)]
+    def risk_of(self, mpid: str) -> Peer | None:
+        """None while the member's orders are to be refused."""
+        risk = self.risk[self.directory.policy.partition_of(mpid) % len(self.risk)]
+        return None if risk in self._given_up else risk
 
     def leave_word(self, author: str, change: m.ActFor) -> None:
         """Has the coordinator keep an instruction for a shard that is down."""
@@ -99,8 +119,28 @@ class Backend:
             if isinstance(event, m.Directive):
                 self.directory.learn(event.change)
         if events:
-            for watcher in list(self.watchers):
-                watcher()
+            self.watchers.notify()
+
+    def _relink_risk(self, risk: Peer) -> None:
+        if timer := self._grace_timers.pop(risk, None):
+            timer.cancel()
+        if risk.link is not None:
+            self._given_up.discard(risk)
+            self.risk_watchers.notify()
+        elif self._risk_grace:
+            loop = asyncio.get_running_loop()
+            self._grace_timers[risk] = loop.call_later(self._risk_grace, self._give_up, risk)
+        else:
+            self._give_up(risk)
+
+    def _give_up(self, risk: Peer) -> None:
+        self._given_up.add(risk)
+        self.risk_watchers.notify()
+
+    async def _answer(self, question: m.Question) -> Message:
+        if not isinstance(question, m.AskRestart):
+            raise unanswerable("a gateway", question)
+        return exit_soon()
 
 
 async def ask_if_up(source: Peer, question: m.Question, answer: type[M]) -> M | None:

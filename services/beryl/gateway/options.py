@@ -1,4 +1,4 @@
-"""Where and how a gateway listens."""
+"""Where and how a gateway, or the bridge to the other site, listens."""
 
 import dataclasses
 import ipaddress
@@ -10,6 +10,8 @@ from typing import Self
 
 from beryl.directory.validation import parse_networks
 from beryl.model.errors import InputError
+
+SITE_NAME = "beryl-site"
 
 
 def is_loopback(host: str) -> bool:
@@ -72,7 +74,7 @@ class GatewayOptions:
         parse_networks(self.allow)
         self.with_real_port()
 
-    def with_real_port(self) -> Self:
+    def with_real_port(self, hint: str = "--port 0 picks a free port") -> Self:
         family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
         try:
             with socket.socket(family) as probe:
@@ -80,8 +82,35 @@ class GatewayOptions:
                 probe.bind((self.host, self.port))
                 return dataclasses.replace(self, port=probe.getsockname()[1])
         except (OSError, OverflowError) as error:
-            hint = "--port 0 picks a free port"
             raise InputError(f"cannot listen on {self.bind_address}: {error}; {hint}") from None
+
+
+@dataclass(frozen=True)
+class SiteOptions:
+    # Each is HOST:PORT.
+    listen: str
+    other: str
+    # Both sites' certificates are for SITE_NAME, and signed by the authority.
+    tls: ServerTls
+    synchronous: bool = False
+
+    def check(self) -> None:
+        self.tls.check()
+        split_address(self.other, "dr.other")
+        GatewayOptions(*split_address(self.listen, "dr.listen")).with_real_port("set dr.listen")
+
+    def files(self) -> tuple[bytes, bytes, bytes]:
+        """The authority, the key and the certificate."""
+        assert self.tls.client_ca is not None
+        authority, key, certificate = self.tls.client_ca, self.tls.key, self.tls.certificate
+        return authority.read_bytes(), key.read_bytes(), certificate.read_bytes()
+
+
+def split_address(address: str, what: str) -> tuple[str, int]:
+    host, _, port = address.strip().rpartition(":")
+    if not (host and port.isascii() and port.isdecimal() and 0 < int(port[:6]) < 65536):
+        raise InputError(f'{what} must be HOST:PORT, not "{address[:60]}"')
+    return host.strip("[]"), int(port)
 
 
 def _join(host: str, port: int) -> str:

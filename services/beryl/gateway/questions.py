@@ -6,7 +6,7 @@ from beryl.directory import queries
 from beryl.gateway.backend import Backend, ask_if_up
 from beryl.links.peer import Peer
 from beryl.model import messages as m
-from beryl.model.errors import InputError
+from beryl.model.errors import InputError, unknown
 
 
 class Questions:
@@ -39,7 +39,24 @@ class Questions:
 
     async def status(self, port: m.Port, query: m.StatusQuery) -> m.ExchangeStatus:
         sources = await asyncio.gather(*map(_status, self._backend.sources))
-        return queries.exchange_status(self._directory, sources, await self._backend.gauges(""))
+        status = queries.exchange_status(self._directory, sources, await self._backend.gauges(""))
+        status.site = await ask_if_up(self._backend.roster.registrar, m.AskSite(), m.SiteStatus)
+        return status
+
+    async def switch_over(self, port: m.Port, request: m.SwitchRequest) -> m.Lease:
+        roster = self._backend.roster
+        sources = {each.name: each for each in self._backend.sources}
+        if request.source not in sources:
+            raise unknown("source", request.source, sources)
+        old = roster.leases.get(request.source, m.Lease())
+        await roster.registrar.ask(m.AskSwitch(request.source, old.epoch), m.RestartResponse)
+        await sources[request.source].ask(m.AskHead(), m.Head)
+        if roster.leases[request.source].primary == old.primary:
+            raise InputError(f"the standby of {request.source} did not take over; see beryl status")
+        return roster.leases[request.source]
+
+    async def restart(self, port: m.Port, request: m.RestartRequest) -> m.RestartResponse:
+        return await self._backend.roster.registrar.ask(m.AskRestart(request), m.RestartResponse)
 
     async def risk(self, port: m.Port, query: m.RiskQuery) -> m.GaugeList:
         return await self._backend.gauges(port.mpid)

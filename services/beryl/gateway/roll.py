@@ -22,7 +22,7 @@ class Attendance:
 class Roll:
     def __init__(self, shards: list[Peer]) -> None:
         self._shards = shards
-        self._sessions: set[Attendance] = set()
+        self._sessions: dict[Attendance, None] = {}
         self._task = asyncio.create_task(self._keep_calling())
         for shard in shards:
             shard.watchers.add(partial(self._introduce, shard))
@@ -31,12 +31,12 @@ class Roll:
         self._task.cancel()
 
     def add(self, session: Attendance) -> None:
-        self._sessions.add(session)
+        self._sessions[session] = None
         self._tell(self._shards, [session.presence])
 
     def drop(self, session: Attendance) -> None:
         """The shards will find it lost, unless it is soon resumed here or at another gateway."""
-        self._sessions.discard(session)
+        self._sessions.pop(session, None)
 
     def log_out(self, session: Attendance) -> None:
         self.drop(session)

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 from beryl.gateway.backend import Backend
 from beryl.gateway.outlet import Outlet
+from beryl.links.link import Link
 from beryl.links.peer import Peer, Subscription
 from beryl.model import messages as m
 from beryl.model.enums import LANE_ORDERS, LANE_QUOTES, REASON_RISK_UNAVAILABLE, TOPIC_REPORTS
 from beryl.model.errors import InputError, UnavailableError
+from beryl.model.lanes import mark_of
 from beryl.model.sources import split_name
 
 
@@ -74,6 +76,7 @@ class Route(Reader):
         self._lanes: dict[int, deque[m.Requests]] = {LANE_ORDERS: deque(), LANE_QUOTES: deque()}
         self._marks = m.SessionMarks()
         self._risk: Peer | None = None
+        self._risk_link: Link | None = None
 
     def submit(self, batch: m.Requests) -> None:
         if not self._is_confirmed(batch):
@@ -85,8 +88,9 @@ class Route(Reader):
 
     def go_by(self, risk: Peer | None) -> None:
         """Sets the path of orders. With None they go straight to the shard, to be refused."""
-        if risk is not self._risk:
-            self._risk = risk
+        link = None if risk is None else risk.link
+        if risk is not self._risk or link is not self._risk_link:
+            self._risk, self._risk_link = risk, link
             for batch in self._lanes[LANE_ORDERS]:
                 self._send(batch)
 
@@ -127,8 +131,7 @@ class Route(Reader):
         super()._deliver(delivery)
 
     def _is_confirmed(self, batch: m.Requests) -> bool:
-        mark = self._marks.quotes if batch.lane == LANE_QUOTES else self._marks.orders
-        return batch.requests[-1].number <= mark
+        return batch.requests[-1].number <= mark_of(self._marks, batch.lane)
 
 
 def _weight(batch: m.Requests) -> int:

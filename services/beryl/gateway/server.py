@@ -15,7 +15,6 @@ from beryl.gateway.questions import Questions
 from beryl.gateway.rpc import Handlers
 from beryl.gateway.streaming import serve_session, serve_watch
 from beryl.gateway.unary_trading import UnaryTrading
-from beryl.links.peer import Network
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError
@@ -38,12 +37,13 @@ _SOURCE_WAIT_SECONDS = 2.0
 
 
 class Gateway:
-    def __init__(
-        self, options: GatewayOptions, network: Network, name: str, shards: int, partitions: int
-    ) -> None:
-        self.port: int | None = None
+    """At a site that follows, it starts to listen only when the site has been promoted."""
+
+    def __init__(self, options: GatewayOptions, backend: Backend) -> None:
+        self.is_ready = False
+        self.fault = ""
         self._options = options
-        self._backend = Backend(network, name, shards, partitions)
+        self._backend = backend
         self._unary_trading = UnaryTrading(self._backend)
         self._health = health.aio.HealthServicer()
         self._server = grpc.aio.server(handlers=[self._handlers()], options=_OPTIONS)
@@ -61,12 +61,12 @@ class Gateway:
                 backend.heads[source.name] = head.sequence
         await self._report_health()
         self._health_task = asyncio.create_task(self._track_health())
-        port = self._bind()
+        self._bind()
         await self._server.start()
-        self.port = port
+        self.is_ready = True
 
     async def stop(self) -> None:
-        self.port = None
+        self.is_ready = False
         if self._health_task is not None:
             self._health_task.cancel()
         await self._server.stop(None)
@@ -95,28 +95,34 @@ class Gateway:
         handlers.unary(m.ApplyRequest, (operator,), questions.apply)
         handlers.unary(m.StatusQuery, (operator,), questions.status)
         handlers.unary(m.SnapshotRequest, (operator,), questions.snapshots)
+        handlers.unary(m.SwitchRequest, (operator,), questions.switch_over)
+        handlers.unary(m.RestartRequest, (operator,), questions.restart)
         return handlers
 
-    def _bind(self) -> int:
+    def _bind(self) -> None:
         address, tls = self._options.bind_address, self._options.tls
         try:
             if tls is None:
-                return self._server.add_insecure_port(address)
+                self._server.add_insecure_port(address)
+                return
             authority = tls.client_ca.read_bytes() if tls.client_ca else None
             pair = tls.key.read_bytes(), tls.certificate.read_bytes()
             credentials = grpc.ssl_server_credentials([pair], authority, authority is not None)
-            return self._server.add_secure_port(address, credentials)
+            self._server.add_secure_port(address, credentials)
         except RuntimeError:
             raise InputError(f"cannot listen on {address}") from None
 
     async def _track_health(self) -> None:
-        changed = asyncio.Event()
-        for source in (*self._backend.shards, *self._backend.risk):
+        """A fenced site closes its doors, so that clients move on to the other."""
+        backend, changed = self._backend, asyncio.Event()
+        for source in (*backend.shards, *backend.risk):
             source.watchers.add(changed.set)
-        while True:
+        backend.roster.watchers.add(changed.set)
+        while backend.roster.role == e.SITE_ROLE_PRIMARY:
             await self._report_health()
             await changed.wait()
             changed.clear()
+        await self._server.stop(None)
 
     async def _report_health(self) -> None:
         """Serving means that every shard and risk partition can be reached."""

@@ -18,6 +18,7 @@ from beryl.model.enums import (
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.ids import ID_RULE, is_valid_id
 from beryl.model.settings import LOSS_OF_COMMUNICATION
+from beryl.model.sources import SITE
 from beryl.wire import encode
 
 # With this many orders unconfirmed, or their weight in quotes, the gateway stops reading.
@@ -49,7 +50,7 @@ class Session:
 
     async def open(self, cursors: list[m.Cursor]) -> None:
         backend = self._backend
-        given = {cursor.source: cursor.sequence for cursor in cursors}
+        given = self._surviving(cursors)
         question = m.AskHead(self._mpid, self.name, self._port.name)
         heads = await asyncio.gather(
             *(ask_if_up(r.source, question, m.Head) for r in self._readers)
@@ -70,10 +71,12 @@ class Session:
         if self._is_watched:
             welcome.heartbeat_timeout = backend.directory.settings[LOSS_OF_COMMUNICATION]
             backend.roll.add(self.attendance)
-        self._outlet.put(encode(m.SessionResponse(welcome)))
         for reader, cursor in zip(self._readers, welcome.cursors, strict=True):
             reader.open(self._mpid, self.name, cursor.sequence)
-        for watchers in (backend.watchers, *(risk.watchers for risk in backend.risk)):
+        if backend.directory.term:
+            welcome.cursors.append(m.Cursor(SITE, backend.directory.term))
+        self._outlet.put(encode(m.SessionResponse(welcome)))
+        for watchers in (backend.watchers, backend.risk_watchers):
             watchers.add(self._find_risk)
         self._find_risk()
 
@@ -82,7 +85,7 @@ class Session:
         backend.roll.drop(self.attendance)
         for reader in self._readers:
             reader.close()
-        for watchers in (backend.watchers, *(risk.watchers for risk in backend.risk)):
+        for watchers in (backend.watchers, backend.risk_watchers):
             watchers.discard(self._find_risk)
 
     async def log_out(self) -> None:
@@ -123,6 +126,14 @@ class Session:
         await self._flush(self._notices)
         await self._until(lambda: all(route.is_live for route in self._routes))
 
+    def _surviving(self, cursors: list[m.Cursor]) -> dict[str, int]:
+        """Cursors from before a promotion go back to where the journals then ended."""
+        directory, given = self._backend.directory, {c.source: c.sequence for c in cursors}
+        term = given.pop(SITE, 0)
+        if term > directory.term:
+            raise UnavailableError("this site is no longer the primary")
+        return {source: directory.surviving(source, at, term) for source, at in given.items()}
+
     async def _flush(self, readers: Sequence[Reader]) -> None:
         """A reply comes behind all that its source had delivered before it."""
         await asyncio.gather(*(ask_if_up(each.source, m.AskHead(), m.Head) for each in readers))
@@ -131,7 +142,7 @@ class Session:
     def _find_risk(self) -> None:
         risk = self._backend.risk_of(self._mpid)
         for route in self._routes:
-            route.go_by(None if risk.link is None else risk)
+            route.go_by(risk)
 
     async def _until(self, holds: Callable[[], bool]) -> None:
         while not holds():

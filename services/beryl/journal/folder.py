@@ -1,15 +1,18 @@
 """The files of one machine's data folder, and the lock that makes one process their owner."""
 
+import contextlib
 import fcntl
 import os
 import time
 from pathlib import Path
 
+from beryl.journal.disk import REAL_DISK, Disk
 from beryl.journal.frames import JournalError
 from beryl.model.errors import InputError
 
 SEGMENT_SUFFIX = ".journal"
 SNAPSHOT_SUFFIX = ".snapshot"
+DROPPED_FOLDER = "dropped"
 
 
 def numbered(folder: Path, record: int, suffix: str) -> Path:
@@ -18,7 +21,12 @@ def numbered(folder: Path, record: int, suffix: str) -> Path:
 
 def files(folder: Path, suffix: str) -> list[Path]:
     """Oldest first."""
-    return sorted(path for path in folder.glob(f"*{suffix}") if path.stem.isdigit())
+    try:
+        names = os.listdir(folder)  # noqa: PTH208 (Making a Path of every entry is far slower.)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    wanted = (name for name in names if name.endswith(suffix) and name[: -len(suffix)].isdigit())
+    return [folder / name for name in sorted(wanted)]
 
 
 def find_journals(root: Path) -> list[Path]:
@@ -26,6 +34,7 @@ def find_journals(root: Path) -> list[Path]:
     if not root.is_dir():
         raise InputError(f"{root} is not a folder")
     folders = [root, *sorted(root.glob("*/")), *sorted(root.glob("*/*/"))]
+    folders[1:] = [each for each in folders[1:] if each.parent.name != DROPPED_FOLDER]
     found = [
         each for each in folders if files(each, SEGMENT_SUFFIX) or files(each, SNAPSHOT_SUFFIX)
     ]
@@ -34,35 +43,38 @@ def find_journals(root: Path) -> list[Path]:
     return found
 
 
-def make_folder(folder: Path) -> None:
+def make_folder(folder: Path, disk: Disk = REAL_DISK) -> None:
     """Makes the folder and its parents, so that they too survive a power cut."""
     if not folder.is_dir():
         if folder.is_file():
             raise InputError(f"{folder} is not a folder")
-        make_folder(folder.parent)
+        make_folder(folder.parent, disk)
         folder.mkdir(exist_ok=True)
-        sync_path(folder.parent)
+        sync_path(folder.parent, disk)
 
 
-def write_atomically(path: Path, *parts: bytes) -> None:
-    """After a crash the file is either whole or absent."""
-    draft = path.with_name("draft.tmp")
-    write_durably(draft, *parts)
-    draft.replace(path)
-    sync_path(path.parent)
+def write_atomically(
+    path: Path, *parts: bytes, disk: Disk = REAL_DISK, draft: str = "draft.tmp"
+) -> None:
+    """After a crash the file is either whole or as it was."""
+    write_durably(path.with_name(draft), *parts, disk=disk)
+    path.with_name(draft).replace(path)
+    sync_path(path.parent, disk)
 
 
-def write_durably(path: Path, *parts: bytes) -> None:
-    with path.open("wb") as file:
-        file.writelines(parts)
-        file.flush()
-        os.fsync(file.fileno())
+def write_durably(path: Path, *parts: bytes, disk: Disk = REAL_DISK) -> None:
+    with path.open("wb", buffering=0) as file:
+        offset = 0
+        for part in parts:
+            disk.write(file.fileno(), part, offset)
+            offset += len(part)
+        disk.sync(file.fileno())
 
 
-def sync_path(path: Path) -> None:
+def sync_path(path: Path, disk: Disk = REAL_DISK) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        disk.sync(descriptor)
     finally:
         os.close(descriptor)
 
@@ -70,8 +82,8 @@ def sync_path(path: Path) -> None:
 class FolderLock:
     """The kernel drops it when its holder dies. `patience` lets a dying holder finish dying."""
 
-    def __init__(self, folder: Path, patience: float = 0.0) -> None:
-        make_folder(folder)
+    def __init__(self, folder: Path, patience: float = 0.0, disk: Disk = REAL_DISK) -> None:
+        make_folder(folder, disk)
         self._descriptor = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o644)
         deadline = time.monotonic() + patience
         while not self._try_lock():
@@ -81,10 +93,13 @@ class FolderLock:
                 raise JournalError(f"{folder} is in use by process {holder or 'unknown'}")
             time.sleep(0.02)
         os.ftruncate(self._descriptor, 0)
-        os.write(self._descriptor, f"{os.getpid()}\n".encode())
+        with contextlib.suppress(OSError):  # A full disk has no room even for this.
+            os.write(self._descriptor, f"{os.getpid()}\n".encode())
 
     def release(self) -> None:
-        os.close(self._descriptor)
+        descriptor, self._descriptor = self._descriptor, -1
+        if descriptor >= 0:
+            os.close(descriptor)
 
     def _try_lock(self) -> bool:
         try:

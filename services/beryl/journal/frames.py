@@ -8,6 +8,7 @@ import struct
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from beryl.model.errors import BerylError
 
@@ -65,6 +66,11 @@ def parse_segment_header(path: Path, data: bytes) -> tuple[str, Position]:
     return name.rstrip(b"\0").decode(), Position(record, sequence, chain)
 
 
+def read_segment_header(path: Path) -> tuple[str, Position]:
+    with path.open("rb") as file:
+        return parse_segment_header(path, file.read(SEGMENT_HEADER_SIZE))
+
+
 def advance(before: Position, sequence: int, body: bytes) -> Position:
     """The position after one more record."""
     record = before.record + 1
@@ -92,10 +98,28 @@ def parse_frame(data: bytes, offset: int) -> tuple[Position, bytes] | None:
     return Position(record, sequence, chain), body
 
 
-def peek_frame(header: bytes) -> tuple[int, int]:
-    """The whole size of a frame and the sequence after it, from its unchecked header."""
-    _, _, length, _, sequence, _ = _FRAME.unpack(header)
-    return FRAME_HEADER_SIZE + length, sequence
+def parse_run(data: bytes, before: Position) -> list[tuple[Position, bytes, bytes]]:
+    """Frames that must follow a position: each one's position, body and whole bytes."""
+    run, offset = [], 0
+    while offset < len(data):
+        found = parse_frame(data, offset)
+        if found is None or found[0] != advance(before, found[0].sequence, found[1]):
+            raise JournalError(f"record {before.record + 1} arrived damaged, or out of its chain")
+        before, body = found
+        end = offset + FRAME_HEADER_SIZE + len(body)
+        run.append((before, body, data[offset:end]))
+        offset = end
+    return run
+
+
+def peek_frame(file: BinaryIO, path: Path, offset: int) -> tuple[int, Position]:
+    """The whole size of a frame and the position after it, from its unchecked header."""
+    file.seek(offset)
+    header = file.read(FRAME_HEADER_SIZE)
+    if len(header) < FRAME_HEADER_SIZE or not header.startswith(_FRAME_MAGIC):
+        raise damage(path, offset, "a record is missing or cut short")
+    _, _, length, record, sequence, chain = _FRAME.unpack(header)
+    return FRAME_HEADER_SIZE + length, Position(record, sequence, chain)
 
 
 def is_followed(data: bytes, offset: int, record: int) -> bool:

@@ -47,9 +47,10 @@ def check_journal(folder: Path, replay: bool = True) -> Check:
 
 
 def records_of(folder: Path) -> Iterator[list[dict[str, Any]]]:
-    """The steps of each record, in protobuf's JSON form."""
+    """The steps of each record, and any command that it quarantines, in protobuf's JSON form."""
     scan = Scan(folder)
     for entry in scan:
         place = {"source": scan.name, "record": entry.after.record}
-        steps = Record.FromString(entry.body).steps
-        yield [place | MessageToDict(step, preserving_proto_field_name=True) for step in steps]
+        record = MessageToDict(Record.FromString(entry.body), preserving_proto_field_name=True)
+        crashes = [{"quarantine": record["quarantine"]}] if "quarantine" in record else []
+        yield [place | step for step in (*record.get("steps", ()), *crashes)]

@@ -1,6 +1,7 @@
 """The state machines that a journal can hold, by name."""
 
 import hashlib
+from collections.abc import Mapping
 from typing import Protocol
 
 from beryl.directory.directory import Directory
@@ -23,6 +24,10 @@ class Machine(Protocol):
     @property
     def stamp(self) -> int:
         """The stamp of the last command."""
+
+    @property
+    def following(self) -> Mapping[str, int]:
+        """The last event of each other source that it has acted on."""
 
     def apply(self, stamp: int, command: m.Command) -> list[m.Event]: ...
 

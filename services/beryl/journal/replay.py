@@ -20,6 +20,7 @@ from beryl.wire import decode, encode
 class Replayed:
     machine: Machine
     scan: Scan
+    quarantined: list[m.Quarantine]
 
 
 def recover(folder: Path) -> Replayed:
@@ -44,6 +45,21 @@ def check_bytes(folder: Path) -> Scan:
     return scan
 
 
+def replay_record(machine: Machine, body: bytes) -> m.BareRecord:
+    """Raises JournalError unless the rules give the recorded events."""
+    try:
+        bare = decode(m.BareRecord, body)
+        steps = [_rerun(machine, step) for step in bare.steps]
+    except Exception as error:  # Other rules may fail in any way on what these recorded.
+        raise JournalError(f"fails with {error!r}") from error
+    # Equal bytes settle it, and spare the decoding of the recorded events.
+    if encode(m.Record(steps, bare.checkpoint, bare.digest, bare.quarantine)) != body:
+        _compare(decode(m.Record, body).steps, steps)
+    if isinstance(machine, Shard):
+        machine.take_updates()
+    return bare
+
+
 def _snapshots(folder: Path) -> list[Path]:
     return files(folder, SNAPSHOT_SUFFIX)
 
@@ -52,14 +68,15 @@ def _replay(scan: Scan, snapshots: list[Snapshot], from_snapshot: bool) -> Repla
     base = _first_covering(scan, snapshots) if from_snapshot else None
     machine = build_machine(scan.name, base.state if base else None)
     first = base.position.record + 1 if base else 1
+    quarantined = []
     for item in _walk(scan, snapshots):
         if isinstance(item, Entry):
-            if item.after.record >= first:
-                _replay_record(machine, item)
+            if item.after.record >= first and (crash := _replay_entry(machine, item).quarantine):
+                quarantined.append(crash)
         elif item is not base and hash_of(machine) != hash_of(build_machine(scan.name, item.state)):
             records = f"records 1 to {item.position.record}"
             raise JournalError(f"{item.path} differs from the replay of {records}")
-    return Replayed(machine, scan)
+    return Replayed(machine, scan, quarantined)
 
 
 def _first_covering(scan: Scan, snapshots: list[Snapshot]) -> Snapshot | None:
@@ -91,27 +108,23 @@ def _walk(scan: Scan, snapshots: list[Snapshot]) -> Iterator[Entry | Snapshot]:
             raise damage(scan.segments[-1], scan.end_offset, fault)
 
 
-def _replay_record(machine: Machine, entry: Entry) -> None:
+def _replay_entry(machine: Machine, entry: Entry) -> m.BareRecord:
     try:
-        fault = _disagreement(machine, entry.body)
-    except Exception as error:  # Other rules may fail in any way on what these recorded.
-        raise _replay_error(entry, f"fails with {error!r}") from error
-    if fault:
-        raise _replay_error(entry, f"disagrees with the journal, which has {fault}")
-    if isinstance(machine, Shard):
-        machine.take_updates()
+        return replay_record(machine, entry.body)
+    except JournalError as error:
+        place = f"{entry.path} at offset {entry.offset}"
+        raise JournalError(f"{place}: the replay of record {entry.after.record} {error}") from error
 
 
-def _disagreement(machine: Machine, body: bytes) -> str:
-    for step in decode(m.Record, body).steps:
-        events = machine.apply(step.stamp, required(step.command, "command"))
-        if encode(m.EventList(events)) != encode(m.EventList(step.events)):
-            pairs = zip_longest(step.events, events)
-            recorded, replayed = next(pair for pair in pairs if pair[0] != pair[1])
-            return f"{recorded} where the rules give {replayed}"
-    return ""
+def _rerun(machine: Machine, step: m.BareStep) -> m.Step:
+    command = required(step.command, "command")
+    return m.Step(step.stamp, command, machine.apply(step.stamp, command))
 
 
-def _replay_error(entry: Entry, fault: str) -> JournalError:
-    place = f"{entry.path} at offset {entry.offset}"
-    return JournalError(f"{place}: the replay of record {entry.after.record} {fault}")
+def _compare(recorded: list[m.Step], replayed: list[m.Step]) -> None:
+    for old, new in zip(recorded, replayed, strict=True):
+        for was, now in zip_longest(old.events, new.events):
+            if was != now:
+                raise JournalError(
+                    f"disagrees with the journal, which has {was} where the rules give {now}"
+                )

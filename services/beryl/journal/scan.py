@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beryl.journal import frames
+from beryl.journal.bookmarks import Bookmarks
 from beryl.journal.folder import SEGMENT_SUFFIX, files, numbered
 from beryl.journal.frames import JournalError, Position, damage
+from beryl.journal.label import read_label
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,18 +24,19 @@ class Scan:
 
     A record is one write followed by one fsync, so a crash can spoil only the last. Bad bytes
     with nothing written after them are therefore a torn tail, and any others are damage.
+    A copy that catches up syncs records in groups, and its label says so meanwhile.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.segments = files(folder, SEGMENT_SUFFIX)
+    def __init__(self, folder: Path, segments: list[Path] | None = None) -> None:
+        self.segments = segments or files(folder, SEGMENT_SUFFIX)
         if not self.segments:
             raise JournalError(f"{folder} has lost its journal segments")
-        with self.segments[0].open("rb") as file:
-            header = file.read(frames.SEGMENT_HEADER_SIZE)
-        self.name, self.start = frames.parse_segment_header(self.segments[0], header)
+        self.name, self.start = frames.read_segment_header(self.segments[0])
         self.end = self.start
-        self.end_offset = 0
+        self.end_offset = frames.SEGMENT_HEADER_SIZE
         self.torn = b""
+        self.bookmarks = Bookmarks()
+        self._is_grouped = read_label(folder).grouped
 
     def __iter__(self) -> Iterator[Entry]:
         for path in self.segments:
@@ -51,13 +54,15 @@ class Scan:
             after, body = found
             if after != frames.advance(self.end, after.sequence, body):
                 raise damage(path, offset, f"record {self.end.record + 1} breaks the hash chain")
+            self.bookmarks.leave(path, offset, self.end.record, self.end.sequence)
             yield Entry(path, offset, after, body)
             self.end = after
             offset += frames.FRAME_HEADER_SIZE + len(body)
         self.end_offset = offset
         self.torn = data[offset:].rstrip(b"\0")
         record = self.end.record + 1
-        if self.torn and (path != self.segments[-1] or frames.is_followed(data, offset, record)):
+        is_followed = not self._is_grouped and frames.is_followed(data, offset, record)
+        if self.torn and (path != self.segments[-1] or is_followed):
             raise damage(path, offset, f"record {record} fails its checksum")
 
     def _parse_again(self, path: Path, data: bytes, offset: int) -> tuple[Position, bytes] | None:

@@ -5,6 +5,7 @@ import struct
 from dataclasses import dataclass
 from pathlib import Path
 
+from beryl.journal.disk import Disk
 from beryl.journal.folder import (
     SNAPSHOT_SUFFIX,
     files,
@@ -28,22 +29,18 @@ class Snapshot:
     state: bytes
 
 
-def write_snapshot(folder: Path, at: Position, state: bytes) -> None:
-    write_draft(folder, at, state)
-    adopt_draft(folder, at)
-
-
-def write_draft(folder: Path, at: Position, state: bytes) -> None:
+def write_draft(folder: Path, at: Position, state: bytes, disk: Disk) -> None:
     header = _HEADER.pack(_MAGIC, FORMAT_VERSION, at.record, at.sequence, at.chain)
     digest = hashlib.sha256(header)
     digest.update(state)
-    write_durably(numbered(folder, at.record, _DRAFT_SUFFIX), header, state, digest.digest())
+    draft = numbered(folder, at.record, _DRAFT_SUFFIX)
+    write_durably(draft, header, state, digest.digest(), disk=disk)
 
 
-def adopt_draft(folder: Path, at: Position) -> None:
+def adopt_draft(folder: Path, at: Position, disk: Disk) -> None:
     draft = numbered(folder, at.record, _DRAFT_SUFFIX)
     draft.replace(draft.with_suffix(SNAPSHOT_SUFFIX))
-    sync_path(folder)
+    sync_path(folder, disk)
     for old in files(folder, SNAPSHOT_SUFFIX)[:-_KEPT]:
         old.unlink()
 
@@ -54,7 +51,10 @@ def remove_drafts(folder: Path) -> None:
 
 
 def read_snapshot(path: Path) -> Snapshot:
-    data = path.read_bytes()
+    return parse_snapshot(path, path.read_bytes())
+
+
+def parse_snapshot(path: Path, data: bytes) -> Snapshot:
     whole = len(data) >= _HEADER.size + _HASH_SIZE and data.startswith(_MAGIC)
     if not whole or hashlib.sha256(memoryview(data)[:-_HASH_SIZE]).digest() != data[-_HASH_SIZE:]:
         raise damage(path, 0, "it fails its checksum; remove it to replay the journal instead")

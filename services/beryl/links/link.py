@@ -4,9 +4,11 @@ import asyncio
 import hmac
 import logging
 import secrets
+from collections import deque
 from collections.abc import Callable
 from typing import cast
 
+from beryl.links.floodgate import Floodgate
 from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.wire import decode, encode
@@ -29,6 +31,7 @@ class Link(asyncio.Protocol):
         server_name: str,
         is_server: bool,
         on_frames: Callable[["Link", list[m.Frame]], None],
+        gate: Floodgate | None = None,
     ) -> None:
         self._loop = asyncio.get_running_loop()
         # True once the other end has proved itself; False if the connection ends first.
@@ -42,6 +45,12 @@ class Link(asyncio.Protocol):
         self._answered = False
         self._buffer = bytearray()
         self._outgoing: list[m.Frame] = []
+        self._gate = gate
+        # Packets that wait for the gate, each with the record that must be safe first.
+        self._held: deque[tuple[int, bytes]] = deque()
+        self._held_bytes = 0
+        self._transport: asyncio.Transport | None = None
+        self._is_closing = False
 
     def send(self, frame: m.Frame) -> None:
         """Frames that are sent in one turn of the loop travel together."""
@@ -51,25 +60,38 @@ class Link(asyncio.Protocol):
 
     def flush(self) -> None:
         frames, self._outgoing = self._outgoing, []
-        if not frames or self._transport.is_closing():
+        if not frames or self._transport is None or self._transport.is_closing():
             return
-        if self._transport.get_write_buffer_size() > _MAX_BACKLOG:
+        if self._transport.get_write_buffer_size() + self._held_bytes > _MAX_BACKLOG:
             log.warning("cutting off a link whose other end has stopped reading")
             self.close()
             return
         packet = encode(m.Packet(frames))
-        self._transport.write(len(packet).to_bytes(_LENGTH, "little") + packet)
+        data, gate = len(packet).to_bytes(_LENGTH, "little") + packet, self._gate
+        if gate is None or (gate.written <= gate.safe and not self._held):
+            self._transport.write(data)
+        else:
+            self._held.append((gate.written, data))
+            self._held_bytes += len(data)
+            gate.when_moved(self._release)
 
     def close(self) -> None:
-        self._transport.abort()
+        self._is_closing = True
+        if self._transport is not None:
+            self._transport.abort()
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
         self._transport.write(self._nonce)
         self._deadline = self._loop.call_later(_HANDSHAKE_SECONDS, self.close)
+        if self._is_closing:
+            self.close()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._deadline.cancel()
+        self._is_closing = True
+        if self._gate is not None:
+            self._gate.forget(self._release)
         if not self.opened.done():
             self.opened.set_result(False)
         if not self.closed.done():
@@ -80,7 +102,7 @@ class Link(asyncio.Protocol):
         buffer += data
         if not self.opened.done() and not self._shake_hands():
             return
-        while len(buffer) >= _LENGTH and not self._transport.is_closing():
+        while len(buffer) >= _LENGTH and not self._is_closing:
             end = _LENGTH + int.from_bytes(buffer[:_LENGTH], "little")
             if len(buffer) < end:
                 return
@@ -93,7 +115,18 @@ class Link(asyncio.Protocol):
             del buffer[:end]
             self._on_frames(self, packet.frames)
 
+    def _release(self) -> None:
+        assert self._gate is not None and self._transport is not None
+        while self._held and self._held[0][0] <= self._gate.safe:
+            data = self._held.popleft()[1]
+            self._held_bytes -= len(data)
+            if not self._transport.is_closing():
+                self._transport.write(data)
+        if self._held:
+            self._gate.when_moved(self._release)
+
     def _shake_hands(self) -> bool:
+        assert self._transport is not None
         theirs = bytes(self._buffer[:_NONCE])
         if len(theirs) == _NONCE and not self._answered:
             self._answered = True

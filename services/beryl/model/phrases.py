@@ -1,4 +1,4 @@
-"""Puts risk settings and instructions into words, for the notices that members get."""
+"""Puts risk settings, instructions and crashes into words, for notices and alarms."""
 
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -59,6 +59,20 @@ def instruction_phrase(instruction: m.Instruction) -> str:
         case m.ResetSsp():
             return f"SSP is reset to {e.SIDE_WORDS[instruction.side]} {instruction.symbol}"
     return f"quoting in {where} is re-entered"
+
+
+def quarantine_phrase(crash: m.Quarantine) -> str:
+    match crash.command:
+        case m.Requests(mpid=mpid, session=session):
+            numbers = ", ".join(map(str, crash.requests[:5]))
+            what = f"request {numbers} of {mpid}'s session {session}"
+        case m.Relayed(source=source, event=m.Event(sequence=sequence)):
+            what = f"event {sequence} of {source}"
+        case m.Presence(mpid=mpid, session=session):
+            what = f"news of {mpid}'s session {session}"
+        case _:
+            what = "a change"
+    return f"{what} crashed the engine and is quarantined: {crash.fault}"
 
 
 def _where(underlying: str) -> str:

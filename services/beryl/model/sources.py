@@ -3,6 +3,11 @@
 from typing import Final
 
 COORDINATOR: Final = "coordinator"
+# The coordinator's service that grants leases and knows where every part is.
+REGISTRAR: Final = "registrar"
+BRIDGE: Final = "bridge"
+# The cursor whose sequence is a site's term.
+SITE: Final = "site"
 
 
 def shard_name(index: int) -> str:
@@ -21,3 +26,12 @@ def split_name(name: str) -> tuple[str, int]:
     """The kind and the index: ("shard", 2) for "shard-2"."""
     kind, _, index = name.partition("-")
     return kind, int(index or 0)
+
+
+def second_copy(source: str) -> str:
+    """A source's first copy has the source's own name. Either may be the primary."""
+    return f"{source}.b"
+
+
+def source_of(copy: str) -> str:
+    return copy.partition(".")[0]

@@ -27,3 +27,8 @@ class Words(dict[str, int]):
 
     def __missing__(self, word: str) -> int:
         return number_of(word, self._words, self._what)
+
+
+def word(words: dict[int, str], number: int) -> str:
+    """A value from a later version of the API reads as its number."""
+    return words.get(number, str(number)) if number else ""

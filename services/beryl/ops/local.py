@@ -3,15 +3,20 @@
 import contextlib
 import dataclasses
 import json
+import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from beryl.client.folder import ENDPOINTS_FILE, Endpoints
+from beryl.cluster.shift import TICK_SECONDS
 from beryl.cluster.spec import ClusterSpec
 from beryl.config.schema import Config, MemberEntry, PortEntry
-from beryl.gateway.options import GatewayOptions, ServerTls
+from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions
+from beryl.model.errors import InputError
 from beryl.vocabulary.changes import hash_token, new_token
+
+_SPARE_PORTS = range(20_000, 32_000, 4)
 
 
 def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec:
@@ -32,10 +37,25 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
         )
         for index in range(config.cluster.gateways)
     )
-    cluster = config.cluster
-    data, logs = folder / cluster.data, folder / "logs"
-    segment_bytes = cluster.segment_mib << 20
-    return ClusterSpec(data, logs, cluster.shards, gateways, segment_bytes, cluster.risk_partitions)
+    cluster, dr = config.cluster, None
+    if config.dr is not None:
+        site = config.dr
+        proof = ServerTls(folder / site.certificate, folder / site.key, folder / site.ca)
+        dr = SiteOptions(site.listen.strip(), site.other.strip(), proof, site.synchronous)
+    data, second = (folder / cluster.data).resolve(), (folder / cluster.standby_data).resolve()
+    if cluster.standby and data == second:
+        raise InputError("cluster.standby_data must be another folder than cluster.data")
+    return ClusterSpec(
+        data,
+        folder / "logs",
+        cluster.shards,
+        gateways,
+        cluster.segment_mib << 20,
+        cluster.risk_partitions,
+        second if cluster.standby else None,
+        round(cluster.failover_ms / 1000 / TICK_SECONDS),
+        dr,
+    )
 
 
 @contextlib.contextmanager
@@ -62,6 +82,17 @@ def scratch_folder(given: Path | None = None) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory(prefix="beryl-data-") as folder:
         yield Path(folder)
+
+
+def spare_ports(count: int) -> list[int]:
+    """Free ones below those that the kernel hands out, which Ray's many sockets would take."""
+    found: list[int] = []
+    for port in random.sample(_SPARE_PORTS, len(_SPARE_PORTS)):
+        with contextlib.suppress(InputError):
+            found.append(GatewayOptions(port=port).with_real_port().port)
+        if len(found) == count:
+            return found
+    raise InputError("no TCP port is free")
 
 
 class Guests:

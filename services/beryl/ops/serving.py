@@ -11,18 +11,19 @@ import uvloop
 
 from beryl.client import AsyncClient
 from beryl.cluster.launch import launch
+from beryl.cluster.site_roles import as_follower
+from beryl.cluster.spec import ClusterSpec
 from beryl.config.entries import config_entries
 from beryl.config.reading import CONFIG_FILE
 from beryl.config.schema import Config
 from beryl.listings.chain import Chain
-from beryl.model.errors import BerylError, InputError
+from beryl.model.errors import InputError
 from beryl.ops.local import Guests, announced, spec_of
 from beryl.ops.simulation import Simulation, add_participants
+from beryl.ops.supervision import supervise
 
 if TYPE_CHECKING:
     from beryl.cluster.cluster import Cluster
-
-_CHECK_SECONDS = 0.5
 
 
 def serve(
@@ -32,10 +33,12 @@ def serve(
     *,
     insecure: bool,
     simulate: bool,
+    take_role: Callable[[ClusterSpec], None],
     stop: threading.Event,
-    on_ready: Callable[[list[str]], None],
+    on_ready: Callable[[list[str], bool], None],
     say: Callable[[str], None],
 ) -> None:
+    """`on_ready` gets the gateways' addresses, and whether they serve yet."""
     guests = Guests()
     if simulate:
         if chain is None or config.gateway.tls is not None:
@@ -46,32 +49,23 @@ def serve(
     except InputError as error:
         raise InputError(f"{folder / CONFIG_FILE}: {error}") from None
     spec = spec_of(config, folder, insecure)
-    with (
-        launch(spec, entries, config.cluster.ray_address) as cluster,
-        announced(folder, cluster.spec),
-    ):
-        on_ready(cluster.addresses)
-        supervise = partial(_supervise, cluster, stop, say)
+    ray = config.cluster.ray_address, config.cluster.ray_temp_dir
+    with launch(spec, entries, *ray, take_role) as cluster, announced(folder, cluster.spec):
+        watch = partial(supervise, cluster, stop, say)
+        if take_role is as_follower:
+            on_ready(cluster.addresses, False)
+            watch(cluster.is_serving)
+        if not stop.is_set():
+            on_ready(cluster.addresses, True)
         if simulate and chain is not None:
-            uvloop.run(_simulate(cluster, guests, chain, supervise))
+            uvloop.run(_simulate(cluster, guests, chain, watch))
         else:
-            supervise()
+            watch()
 
 
 async def _simulate(
-    cluster: "Cluster", guests: Guests, chain: Chain, supervise: Callable[[], None]
+    cluster: "Cluster", guests: Guests, chain: Chain, watch: Callable[[], None]
 ) -> None:
     simulation = Simulation(chain)
     async with simulation.running(lambda port: AsyncClient(cluster.addresses, guests.tokens[port])):
-        await asyncio.to_thread(supervise)
-
-
-def _supervise(cluster: "Cluster", stop: threading.Event, say: Callable[[str], None]) -> None:
-    """Ray restarts a part that dies. One that cannot start again ends the run, with its reason."""
-    while not stop.wait(_CHECK_SECONDS):
-        try:
-            for name in cluster.check():
-                say(f"{name} died and is serving again; see {cluster.spec.logs / name}.log")
-        except BerylError:
-            if not stop.is_set():
-                raise
+        await asyncio.to_thread(watch)

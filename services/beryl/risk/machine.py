@@ -8,7 +8,7 @@ from beryl.model.settings import PRIORITY_WIDTH
 from beryl.risk import arm2, rpm
 from beryl.risk.ledger import Ledger
 
-_NO_CONCERN = m.AddSeries | m.SetClass | m.SetPort | m.RemovePort | m.ActFor
+_NO_CONCERN = m.AddSeries | m.SetClass | m.SetPort | m.RemovePort | m.ActFor | m.Takeover
 
 
 class Risk:

@@ -109,6 +109,8 @@ class Machinery:
                 return directory_queries.exchange_status(self.directory, statuses, gauges)
             case m.RiskQuery():
                 return self._gauges(mpid)
+            case m.SwitchRequest() | m.RestartRequest():
+                raise InputError("an embedded exchange has no standbys, and no parts to restart")
         assert isinstance(message, m.SnapshotRequest), message
         machines = self._machines().items()
         return m.SnapshotList([m.SnapshotTaken(name, 0, hash_of(each)) for name, each in machines])

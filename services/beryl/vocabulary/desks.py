@@ -86,6 +86,8 @@ class Operator(Viewer):
     close_trading = _blocking(operating.close_trading)
     status = _blocking(operating.exchange_status)
     take_snapshots = _blocking(operating.take_snapshots)
+    switch_over = _blocking(operating.switch_over)
+    restart = _blocking(operating.restart)
     set_rpm = _blocking(supervising.set_rpm)
     remove_rpm = _blocking(supervising.remove_rpm)
     reset_rpm = _blocking(supervising.reset_rpm)

@@ -34,6 +34,9 @@ class Inbox:
         self._held = 0
         self._dropped = 0
         self._ready: deque[Report] = deque()
+        # Where the cursors go back to, each after that many responses have been taken or dropped.
+        self._rewinds: deque[tuple[int, dict[str, int]]] = deque()
+        self._passed = 0
 
     def put(self, response: m.SessionResponse, encoded: bytes = b"") -> None:
         count = count_news(response.batches)
@@ -45,8 +48,14 @@ class Inbox:
             oldest = self._responses.popleft()[0]
             self._held -= oldest
             self._dropped += oldest
+            self._passed += 1
         self._responses.append((count, encoded or response))
         self._held += count
+
+    def put_failover(self, notice: m.Notice, cursors: dict[str, int]) -> None:
+        """The reports that follow the notice are counted from these cursors."""
+        self.put(m.SessionResponse(batches=[m.ReportBatch(reports=[notice])]))
+        self._rewinds.append((self._passed + len(self._responses), cursors))
 
     def has_reports(self) -> bool:
         return bool(self._responses)
@@ -58,6 +67,9 @@ class Inbox:
                 raise MissedReportsError(count, dict(self.cursors))
             count, held = self._responses.popleft()
             self._held -= count
+            self._passed += 1
+            while self._rewinds and self._rewinds[0][0] <= self._passed:
+                self.cursors.update(self._rewinds.popleft()[1])
             response = decode(m.SessionResponse, held) if isinstance(held, bytes) else held
             for batch in response.batches:
                 for report in batch.reports:

@@ -122,3 +122,13 @@ def take_snapshots() -> Action[dict[str, str]]:
         [m.SnapshotRequest()],
         lambda lists: {taken.source: taken.state_hash for taken in lists[0].snapshots},
     )
+
+
+def switch_over(source: str) -> Action[int]:
+    """Makes a source's standby its primary. Returns the new epoch once that serves."""
+    return Action([m.SwitchRequest(source.lower())], lambda leases: leases[0].epoch)
+
+
+def restart(part: str, pid: int = 0) -> Action[None]:
+    """Has a process stop cleanly, for Ray to start it again. With `pid`, only if it is that one."""
+    return Action([m.RestartRequest(part.lower(), pid)], lambda _: None)

@@ -155,3 +155,20 @@ class Gauge:
     window: datetime.timedelta | None
     action: str
     engaged: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SiteFailover:
+    """The other site has taken over. It has everything up to `cursors`, and nothing after.
+
+    `lost` are the reports that this client had been sent and that did not survive: their orders,
+    fills and cancellations never happened. `lost_instructions` describes the acknowledged mass
+    cancels, purges and the like that did not. If `complete` is false there may be earlier ones,
+    which this client had not been sent or no longer remembers.
+    """
+
+    term: int
+    cursors: dict[str, int]
+    lost: tuple[Report, ...]
+    lost_instructions: tuple[str, ...]
+    complete: bool

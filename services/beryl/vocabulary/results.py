@@ -6,9 +6,10 @@ from typing import NamedTuple, TypeAlias
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.limits import MAX_BULK_SIDES
+from beryl.model.words import word
 from beryl.vocabulary.records import Report
 from beryl.vocabulary.terms import Price, Side
-from beryl.vocabulary.views import reports_of, word
+from beryl.vocabulary.views import reports_of
 
 # A report, and the source that it came from.
 Sourced: TypeAlias = tuple[str, m.Report]

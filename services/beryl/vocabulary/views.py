@@ -10,6 +10,7 @@ from beryl.model import messages as m
 from beryl.model.dates import format_duration, parse_duration, to_date
 from beryl.model.prices import to_decimal
 from beryl.model.settings import show_setting
+from beryl.model.words import word
 from beryl.vocabulary.records import (
     Book,
     Gauge,
@@ -21,11 +22,7 @@ from beryl.vocabulary.records import (
     Series,
     Top,
 )
-
-
-def word(words: dict[int, str], number: int) -> str:
-    """A value from a later version of the API reads as its number."""
-    return words.get(number, str(number)) if number else ""
+from beryl.vocabulary.site_views import site_of
 
 
 def reports_of(source: str, report: m.Report) -> list[Report]:
@@ -147,6 +144,7 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
         "settings": {setting.name: show_setting(setting) for setting in status.settings},
         "groups": [group.fields() for group in status.groups],
         "risk": [plain_gauge(gauge_of(each)) for each in status.gauges],
+        "site": None if status.site is None else site_of(status.site),
     }
 
 

@@ -1,0 +1,124 @@
+"""The coordinator's process: the registrar, and the first copy of the directory."""
+
+import asyncio
+import contextlib
+import logging
+import math
+import os
+
+from beryl.cluster.copy import Copy
+from beryl.cluster.liaison import Liaison
+from beryl.cluster.registrar import Registrar
+from beryl.cluster.site_file import CONTROL_FILE, SITE_FILE, write_control
+from beryl.cluster.spec import ClusterSpec
+from beryl.cluster.surroundings import Surroundings
+from beryl.journal.folder import make_folder
+from beryl.links.calls import unanswerable
+from beryl.links.peer import Peer
+from beryl.model import messages as m
+from beryl.model.enums import SITE_ROLE_PRIMARY
+from beryl.model.errors import InputError, unknown
+from beryl.model.message import Message
+from beryl.model.sources import COORDINATOR, REGISTRAR
+
+log = logging.getLogger(__name__)
+
+
+class Coordinator:
+    def __init__(self, spec: ClusterSpec, surroundings: Surroundings) -> None:
+        self.registrar = Registrar(spec, surroundings, self._answer)
+        self.copy = Copy(spec, surroundings, COORDINATOR)
+        self._spec = spec
+        self._surroundings = surroundings
+        self._liaison = Liaison(spec, self.registrar)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.copy.is_ready
+
+    @property
+    def fault(self) -> str:
+        return self.copy.fault
+
+    async def start(self) -> None:
+        make_folder(self._spec.data, self._surroundings.disk)
+        listener = self.registrar.listener
+        await listener.listen(self._surroundings.host)
+        assert listener.address is not None
+        with contextlib.suppress(OSError):  # On a full disk, leases already granted still serve.
+            write_control(self._spec.data, listener.address, self._spec.secret)
+        self.registrar.shift.ended.add_done_callback(self._give_up)
+        self._liaison.start()
+        await self.copy.start()
+
+    async def stop(self) -> None:
+        self.registrar.shift.end()
+        (self._spec.data / CONTROL_FILE).unlink(missing_ok=True)
+        await self.copy.stop()
+
+    def _give_up(self, ended: "asyncio.Future[Exception | None]") -> None:
+        if (error := ended.result()) is not None:
+            log.critical("stopping, to start again", exc_info=error)
+            self._surroundings.exit(os.EX_SOFTWARE)
+
+    async def _answer(self, question: m.Question) -> Message:
+        match question:
+            case m.AskSite():
+                return self._status()
+            case m.AskConfigure():
+                return await self._configure(question)
+            case m.AskSwitch():
+                return await self._switch(question)
+            case m.AskRestart(request=m.RestartRequest() as request):
+                return await self._restart(request)
+            case m.AskGreet(greeting=m.Greeting() as greeting):
+                return self._liaison.answer(greeting)
+            case m.AskPromote():
+                return await self._liaison.promote(question.force)
+            case m.AskRelease():
+                self._liaison.release()
+                return self._status()
+        raise unanswerable(REGISTRAR, question)
+
+    def _status(self) -> m.SiteStatus:
+        site, other, parts = self.registrar.site, self._liaison.other, self.registrar.parts()
+        return m.SiteStatus(site, other, self._liaison.fault, parts, self._deadlock())
+
+    def _deadlock(self) -> str:
+        for source, fault in self.registrar.orphans():
+            if fault:
+                return fault
+            copies = self._spec.copies_of(source)
+            folders = " or ".join(str(self._spec.folder_of(each)) for each in copies)
+            return (
+                f"the journal of {source} that has all acknowledged records is not in {folders}; "
+                f"restore it, or remove {self._spec.data / SITE_FILE} to go on with what is there"
+            )
+        return self.registrar.fault or self._liaison.deadlock
+
+    async def _configure(self, question: m.AskConfigure) -> m.ApplyResponse:
+        """The directory's primary may be its other copy."""
+        directory = Peer(self.copy.roster.network, COORDINATOR)
+        try:
+            return await directory.ask(question, m.ApplyResponse, math.inf)
+        finally:
+            directory.close()
+
+    async def _switch(self, question: m.AskSwitch) -> m.RestartResponse:
+        lease = self.registrar.lease_of(question.source)
+        if lease is None or self.registrar.site.role != SITE_ROLE_PRIMARY:
+            raise unknown("source", question.source, self._spec.source_names)
+        if lease.epoch > question.epoch:
+            return m.RestartResponse()
+        holder = self.registrar.holder_of(lease)
+        if not lease.standby or holder is None or holder.status is None:
+            raise InputError(f"{question.source} has no standby in sync to switch to")
+        return await self.registrar.ask(holder.status.name, question, m.RestartResponse)
+
+    async def _restart(self, request: m.RestartRequest) -> m.RestartResponse:
+        if request.part not in self._spec.part_names:
+            raise unknown("part", request.part, self._spec.part_names)
+        here = self.registrar.here(request.part)
+        if request.pid and (here is None or here.status is None or here.status.pid != request.pid):
+            return m.RestartResponse()
+        return await self.registrar.ask(request.part, m.AskRestart(), m.RestartResponse)

@@ -1,0 +1,161 @@
+"""A site's dealings with the other: greetings, fencing, and its own promotion."""
+
+import asyncio
+import contextlib
+import logging
+
+from beryl.cluster.promotion import consistent_ends
+from beryl.cluster.registrar import Registrar
+from beryl.cluster.spec import ClusterSpec
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.dates import SECOND
+from beryl.model.errors import BerylError, InputError, UnavailableError
+from beryl.model.sources import BRIDGE, COORDINATOR
+from beryl.replication.leases import next_epoch
+from beryl.replication.sites import stance_toward
+
+_GREETING_SECONDS = 0.5
+_ANSWER_SECONDS = 5.0
+_DRAIN_SECONDS = 10.0
+_POLL_SECONDS = 0.02
+_LEVEL_LAG = 2 * SECOND
+
+log = logging.getLogger(__name__)
+
+
+class Liaison:
+    def __init__(self, spec: ClusterSpec, registrar: Registrar) -> None:
+        # The other site's last greeting, while it answers.
+        self.other: m.Greeting | None = None
+        self.fault = ""
+        # Why a copy for members' tests cannot open, if it cannot.
+        self.deadlock = ""
+        self._spec = spec
+        self._registrar = registrar
+        self._is_promoting = self._is_halted = False
+
+    def start(self) -> None:
+        if self._registrar.site.role == e.SITE_ROLE_REHEARSAL:
+            self._registrar.shift.spawn(self._rehearse())
+        elif self._spec.dr is not None:
+            self._registrar.shift.spawn(self._keep_greeting())
+
+    def answer(self, greeting: m.Greeting) -> m.Greeting:
+        self._hear(greeting)
+        return self._greeting()
+
+    def release(self) -> None:
+        if self._registrar.site.role != e.SITE_ROLE_PRIMARY:
+            raise InputError("this site is not the primary")
+        self._registrar.change_site(paired=False)
+
+    async def promote(self, force: bool) -> m.Promotion:
+        site = self._registrar.site
+        if site.role != e.SITE_ROLE_FOLLOWER or self._is_promoting:
+            now = "being promoted" if self._is_promoting else e.SITE_ROLE_WORDS[site.role]
+            raise InputError(f"only a follower can be promoted, and this site is {now}")
+        if not site.paired:
+            raise InputError("this site has yet to catch up with the primary, even once")
+        self._is_promoting = True
+        try:
+            return await self._take_over(*await self._fence(force))
+        finally:
+            self._is_promoting = self._is_halted = False
+
+    async def _fence(self, force: bool) -> tuple[int, bool]:
+        """Returns the new term, and whether the old site has given up all its records."""
+        other = await self._greet()
+        theirs = other and other.site
+        term = self._registrar.site.term + 1
+        if theirs is None:
+            return term, False
+        if theirs.role == e.SITE_ROLE_PRIMARY and not force:
+            raise InputError("the primary site still answers; --force stops it, and takes over")
+        self._ends()  # The old site must not be stopped for a promotion that cannot be made.
+        term = max(term, theirs.term)
+        if await self._greet(term) is not None:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_DRAIN_SECONDS):
+                    while not all(each.drained for each in self._followers()):
+                        await asyncio.sleep(_POLL_SECONDS)
+        return term, all(each.drained for each in self._followers())
+
+    async def _take_over(self, term: int, is_drained: bool) -> m.Promotion:
+        registrar, followers = self._registrar, self._followers()
+        self._is_halted = True
+        self._follow(False)
+        ends = await consistent_ends(self._spec.source_names, registrar.ask)
+        takeover = m.Takeover(term, [m.Cursor(each.source, each.sequence) for each in ends])
+        await registrar.ask(COORDINATOR, m.AskTakeover(takeover), m.ApplyResponse)
+        leases = []
+        for source, here in self._ends().items():
+            last = registrar.lease_of(source) or m.Lease(source, epoch=here.led)
+            last = m.Lease(source, last.version, last.epoch)  # No standby here is in sync.
+            leases.append(next_epoch(last, here.identity, here.run))
+        alone = {"paired": False, "accompanied": False}
+        registrar.change_site(role=e.SITE_ROLE_PRIMARY, term=term, leases=leases, **alone)
+        log.critical("this site is the primary in term %d; its journals ended at %s", term, ends)
+        is_synchronous = all(each.synchronous for each in followers)
+        return m.Promotion(term, ends, is_drained, is_synchronous)
+
+    def _ends(self) -> dict[str, m.Here]:
+        """The first copy of each source, which is the one that has followed."""
+        found = {}
+        for source in self._spec.source_names:
+            here = self._registrar.here(source)
+            if here is None or not here.identity:
+                raise UnavailableError(f"{source} is down at this site; see beryl dr status")
+            found[source] = here
+        return found
+
+    def _followers(self) -> list[m.PartStatus]:
+        return [each for each in self._registrar.parts() if each.name == each.source]
+
+    async def _rehearse(self) -> None:
+        while True:
+            try:
+                await self._take_over(self._registrar.site.term + 1, False)
+            except UnavailableError:
+                await asyncio.sleep(_POLL_SECONDS)
+                continue
+            except (BerylError, OSError) as error:
+                self.deadlock = str(error)
+            return
+
+    async def _keep_greeting(self) -> None:
+        while True:
+            await self._greet()
+            await asyncio.sleep(_GREETING_SECONDS)
+
+    async def _greet(self, claim: int = 0) -> m.Greeting | None:
+        greeting = self._greeting()
+        greeting.claim = claim
+        try:
+            async with asyncio.timeout(_ANSWER_SECONDS):
+                self._hear(await self._registrar.ask(BRIDGE, m.AskGreet(greeting), m.Greeting))
+        except (BerylError, OSError) as error:
+            self.other, self.fault = None, str(error) or "the other site does not answer"
+        return self.other
+
+    def _greeting(self) -> m.Greeting:
+        site = self._registrar.site
+        shown = m.Site(site.exchange, site.term, site.role, site.paired)
+        followers = self._followers()
+        level = all(f.role == e.COPY_ROLE_FOLLOWER and f.lag < _LEVEL_LAG for f in followers)
+        return m.Greeting(shown, self._spec.source_names, level)
+
+    def _hear(self, other: m.Greeting) -> None:
+        own = self._greeting()
+        own.site = before = self._registrar.site
+        stance = stance_toward(other, own)
+        self._registrar.change_site(**stance.site.fields())
+        if stance.site.role != before.role:
+            log.critical("this site is fenced: the other leads from term %d", stance.site.term)
+        self.other, self.fault = other, stance.fault
+        self._follow(stance.follows and not self._is_halted)
+
+    def _follow(self, follows: bool) -> None:
+        if follows != self._registrar.follows:
+            self._registrar.follows = follows
+            self._registrar.announce([])

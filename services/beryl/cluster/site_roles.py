@@ -1,0 +1,57 @@
+"""The role in which a site may be started. Call these with its data folder locked."""
+
+from beryl.cluster.control import run_apart
+from beryl.cluster.site_file import FENCED, read_site, write_site
+from beryl.cluster.spec import ClusterSpec
+from beryl.gateway.options import SiteOptions
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.model.errors import BerylError, InputError
+from beryl.replication.sites import stance_toward
+
+
+def as_primary(spec: ClusterSpec) -> None:
+    site = read_site(spec.data) or m.Site()
+    if site.role == e.SITE_ROLE_FENCED:
+        raise BerylError(FENCED)
+    if site.role == e.SITE_ROLE_FOLLOWER:
+        raise InputError("this site is the follower: beryl dr follow runs it")
+    if site.accompanied and spec.dr is None:
+        raise InputError(
+            "this site has a second one, but its config has no [dr]; "
+            "if you are sure that the other has not taken over, pass --without-dr"
+        )
+
+
+def as_lone_primary(spec: ClusterSpec) -> None:
+    """On the operator's word that the other site has not taken over."""
+    site = read_site(spec.data)
+    if site is not None and site.role == e.SITE_ROLE_PRIMARY:
+        site.accompanied = site.paired = False
+        write_site(spec.data, site)
+    as_primary(spec)
+
+
+def as_follower(spec: ClusterSpec) -> None:
+    """A primary becomes the follower only when the other site shows that it has taken over."""
+    if spec.dr is None:
+        raise InputError("the config has no [dr]; beryl dr init sets up both sites")
+    site = read_site(spec.data) or m.Site(role=e.SITE_ROLE_FOLLOWER)
+    if site.role == e.SITE_ROLE_REHEARSAL:
+        raise InputError("this is a copy for tests: beryl up runs it")
+    if site.role == e.SITE_ROLE_PRIMARY:
+        own = m.Greeting(m.Site(site.exchange, site.term, site.role), spec.source_names)
+        stance = stance_toward(run_apart(_greet(spec.dr, own)), own)
+        if stance.site.role != e.SITE_ROLE_FENCED:
+            raise InputError(stance.fault or "this site is the primary: beryl up runs it")
+        site.term = stance.site.term
+    if site.role != e.SITE_ROLE_FOLLOWER:
+        site.role, site.paired = e.SITE_ROLE_FOLLOWER, False
+    write_site(spec.data, site)
+
+
+async def _greet(options: SiteOptions, greeting: m.Greeting) -> m.Greeting:
+    from beryl.gateway.bridge import dial_site, greet
+
+    async with dial_site(options) as channel:
+        return await greet(channel, options.other, greeting)

@@ -1,0 +1,49 @@
+"""Restarts a site's parts one at a time, each only when the site is whole."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from beryl.model.errors import UnavailableError, unknown
+from beryl.vocabulary.desks import Operator
+
+_POLL_SECONDS = 0.05
+_PATIENCE_SECONDS = 600.0
+_SETTLED_ROLES = "primary", "standby", "gateway", "bridge"
+
+Parts = dict[str, dict[str, Any]]
+
+
+def parts_of(admin: Operator) -> Parts:
+    """Empty while the coordinator is down."""
+    site = admin.status()["site"]
+    return {each["name"]: each for each in site["parts"]} if site else {}
+
+
+def until_whole(admin: Operator, gone: int = 0, patience: float = _PATIENCE_SECONDS) -> Parts:
+    """Until each source has a primary and any standby is in sync, and the process `gone` is."""
+    deadline = time.monotonic() + patience
+    while True:
+        parts = parts_of(admin)
+        odd = [n for n, p in parts.items() if p["role"] not in _SETTLED_ROLES or p["pid"] == gone]
+        if parts and not odd:
+            return parts
+        if time.monotonic() > deadline:
+            names = ", ".join(odd) or "the coordinator"
+            raise UnavailableError(f"{names} did not come back; see beryl status")
+        time.sleep(_POLL_SECONDS)
+
+
+def restart_in_turn(admin: Operator, names: list[str], say: Callable[[str], None]) -> list[str]:
+    """With no names, every part. One that is named is restarted even if the site is not whole."""
+    parts = parts_of(admin) if names else until_whole(admin)
+    for name in names:
+        if name not in parts:
+            raise unknown("part", name, parts)
+    names = names or sorted(parts, key=lambda name: parts[name]["role"] == "primary")
+    for name in names:
+        pid = parts[name]["pid"]
+        say(f"Restarting {name}...")
+        admin.restart(name, pid)
+        parts = until_whole(admin, pid)
+    return names
