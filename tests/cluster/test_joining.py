@@ -10,11 +10,12 @@ import pytest
 
 from beryl import AccessError, InputError, UnavailableError
 from beryl.client import Client, Tls
+from beryl.cluster.processes import is_running
 from beryl.cluster.ray_runtime import quiet_environment
 from tests.support.certificates import Authority
 from tests.support.commands import BERYL, beryl, beryl_json
 from tests.support.exchanges import CALL
-from tests.support.programs import Program, is_alive
+from tests.support.programs import Program
 from tests.support.running import Port, RunningExchange, init_folder
 from tests.support.waiting import until
 
@@ -67,7 +68,7 @@ def test_an_exchange_with_tls_joins_and_leaves_ray_running(head, tmp_path):
         parts = [each for each in head.program.processes() if each.pid in pids]
         assert len(parts) == len(pids)
         exchange.stop()
-    until(lambda: not any(map(is_alive, parts)), "the actors to end")
+    until(lambda: not any(map(is_running, parts)), "the actors to end")
     assert head.program.running
 
 

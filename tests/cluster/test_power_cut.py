@@ -1,8 +1,8 @@
 """kill -9 of every process of an exchange, and of the command that runs them."""
 
+from beryl.cluster.processes import is_running
 from tests.support.commands import beryl
 from tests.support.load import Load, assert_journals_verify
-from tests.support.programs import is_alive
 from tests.support.running import RunningExchange, init_folder
 from tests.support.waiting import until
 
@@ -40,4 +40,4 @@ def test_no_part_outlives_a_killed_command(own_ray, tmp_path):
         parts = [exchange.process_of(name) for name in (*exchange.sources(), "gateway-0")]
         exchange.program.process.kill()
         # They hold the journals and the port. Ray's own processes take a minute longer.
-        until(lambda: not any(map(is_alive, parts)), "the parts to end")
+        until(lambda: not any(map(is_running, parts)), "the parts to end")

@@ -32,6 +32,8 @@ ALLOWED = {
     "Apply": {"operator"},
     "GetStatus": {"operator"},
     "TakeSnapshots": {"operator"},
+    "SwitchOver": {"operator"},
+    "Restart": {"operator"},
 }
 METHODS = [
     method

@@ -1,33 +1,31 @@
 """Snapshots that a forked process writes while trading goes on."""
 
-from contextlib import closing
-
 import psutil
 
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of, state_hash
 from beryl.journal.snapshots import read_snapshot
 from beryl.journal.store import Store
-from tests.journal.writing import NAME, new_store, order, snapshots
+from tests.journal.writing import NAME, new_store, order, snapshots, stop, stopping
 
 
 def rotate(store):
     """Returns the process that writes the snapshot."""
     before = set(psutil.Process().children())
-    store.forks = True
+    store.snapshots.forks = True
     store.rotate_if_full()
     [child] = set(psutil.Process().children()) - before
     return child
 
 
 def test_it_holds_the_state_of_its_own_moment(tmp_path):
-    with closing(new_store(tmp_path, segment_bytes=1)) as store:
+    with stopping(new_store(tmp_path, segment_bytes=1)) as store:
         expected = hash_of(store.machine)
         rotate(store)
         for number in range(1, 50):
             store.apply(number, order(number))
             store.commit()
-        store.collect_snapshot(wait=True)
+        store.snapshots.is_busy(wait=True)
         [path] = snapshots(tmp_path)
         assert state_hash(read_snapshot(path).state) == expected != hash_of(store.machine)
     assert check_journal(tmp_path).ok
@@ -37,19 +35,19 @@ def test_one_that_cannot_be_written_costs_nothing_but_a_longer_replay(tmp_path):
     store = new_store(tmp_path, segment_bytes=1)
     (tmp_path / f"{store.position.record + 1:020d}.draft").symlink_to("/dev/full")
     rotate(store)
-    store.collect_snapshot(wait=True)
-    assert not store.forks
+    store.snapshots.is_busy(wait=True)
+    assert not store.snapshots.forks
     store.apply(1, order(1))
     store.commit()
     store.abandon()
     assert snapshots(tmp_path) == list(tmp_path.glob("*.draft")) == []
-    with closing(Store(tmp_path, NAME)) as reopened:
+    with stopping(Store(tmp_path, NAME)) as reopened:
         assert hash_of(reopened.machine) == hash_of(store.machine)
 
 
 def test_it_does_not_outlive_the_store(tmp_path):
     store = new_store(tmp_path, segment_bytes=1)
     child = rotate(store)
-    store.close()
+    stop(store)
     assert not child.is_running()
     assert len(snapshots(tmp_path)) == 1

@@ -4,20 +4,19 @@ import hashlib
 import json
 import struct
 import zlib
-from contextlib import closing
 
 import pytest
 
 from beryl.journal.machines import hash_of
 from beryl.v1.journal_pb2 import Record
 from beryl.v1.snapshot_pb2 import ShardSnapshot
-from tests.journal.writing import NAME, flip, new_store, segments, snapshots, trade
+from tests.journal.writing import NAME, flip, new_store, segments, snapshots, stopping, trade
 from tests.support.commands import beryl, beryl_json
 
 
 @pytest.fixture
 def store(tmp_path):
-    with closing(new_store(tmp_path / "data" / NAME)) as store:
+    with stopping(new_store(tmp_path / "data" / NAME)) as store:
         trade(store, [1, 2])
     return store
 

@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from beryl.journal.disk import REAL_DISK
 from beryl.journal.frames import FRAME_HEADER_SIZE, SEGMENT_HEADER_SIZE, JournalError
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of
@@ -18,7 +19,7 @@ from beryl.journal.store import Store
 from beryl.journal.writer import Writer
 from beryl.model import messages as m
 from beryl.wire import encode
-from tests.journal.writing import NAME, flip, new_store, order, segments, snapshots, trade
+from tests.journal.writing import NAME, flip, new_store, order, segments, snapshots, stopping, trade
 
 
 def contents(folder):
@@ -139,7 +140,7 @@ def test_all_segments_missing(tmp_path, rotated):
 def test_old_segments_may_go_only_while_a_snapshot_covers_them(tmp_path, rotated):
     segments(tmp_path)[0].unlink()
     assert check_journal(tmp_path).state_hash == rotated
-    with closing(Store(tmp_path, NAME)) as store:
+    with stopping(Store(tmp_path, NAME)) as store:
         assert hash_of(store.machine) == rotated
         with pytest.raises(JournalError, match="no longer holds the events after sequence 0"):
             store.history.page(0, store.position.sequence)
@@ -159,7 +160,7 @@ def test_swapped_segments(tmp_path, rotated, index):
 
 def test_records_and_snapshots_of_another_journal(tmp_path):
     for name, numbers in (("ours", [1, 2]), ("theirs", [3, 2])):
-        with closing(new_store(tmp_path / name)) as store:
+        with stopping(new_store(tmp_path / name)) as store:
             trade(store, numbers)
     ours, theirs = tmp_path / "ours", tmp_path / "theirs"
     shutil.copy(snapshots(theirs)[0], ours)
@@ -177,7 +178,7 @@ def test_a_damaged_snapshot_stops_start_up_until_it_is_removed(tmp_path, rotated
     flip(path, offset)
     assert_refused(tmp_path, f"{path} is damaged at offset 0: it fails its checksum; remove it")
     path.unlink()
-    with closing(Store(tmp_path, NAME)) as store:
+    with stopping(Store(tmp_path, NAME)) as store:
         assert hash_of(store.machine) == rotated
 
 
@@ -191,7 +192,7 @@ def append_step(folder, step):
     """Adds a well-formed record, as a release with other rules might. Returns where it is."""
     scan = Scan(folder)
     list(scan)
-    with closing(Writer(scan.segments[-1], NAME, scan.end, scan.end_offset)) as writer:
+    with closing(Writer(scan.segments[-1], NAME, scan.end, scan.end_offset, REAL_DISK)) as writer:
         writer.append(scan.end.sequence + len(step.events), encode(m.Record([step])))
     return f"{writer.path} at offset {scan.end_offset}: the replay of record 2", writer.position
 
@@ -204,7 +205,7 @@ def test_a_replay_that_disagrees_stops_unless_a_snapshot_is_past_it(tmp_path):
     where, position = append_step(tmp_path, m.Step(1, order(1), events))
     assert_refused(tmp_path, f"{where} disagrees with the journal", bytes_show_it=False)
     write_snapshot(tmp_path, position, encode(store.machine.snapshot()))
-    with closing(Store(tmp_path, NAME)) as store:
+    with stopping(Store(tmp_path, NAME)) as store:
         assert (
             store.history.page(position.sequence - len(events), position.sequence)[0][0].size == 99
         )

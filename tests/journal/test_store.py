@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from contextlib import closing
 
 import pytest
 
@@ -23,31 +22,33 @@ from tests.journal.writing import (
     order,
     segments,
     snapshots,
+    stop,
+    stopping,
     trade,
 )
 from tests.support.needs import ROOT
 
 
-@pytest.mark.parametrize("stop", [Store.close, Store.abandon])
+@pytest.mark.parametrize("end", [stop, Store.abandon])
 @pytest.mark.parametrize("segment_bytes", [1, 2000, 1 << 20])
-def test_a_reopened_store_carries_on_as_if_it_had_never_stopped(tmp_path, stop, segment_bytes):
-    with closing(new_store(tmp_path / "steady")) as steady:
+def test_a_reopened_store_carries_on_as_if_it_had_never_stopped(tmp_path, end, segment_bytes):
+    with stopping(new_store(tmp_path / "steady")) as steady:
         expected = trade(steady, range(1, 41))
     assert any(isinstance(event, m.Trade) for event in expected)
     store = new_store(tmp_path / "stopped", segment_bytes=segment_bytes)
     events = trade(store, range(1, 21))
     state = hash_of(store.machine)
-    stop(store)
-    with closing(Store(tmp_path / "stopped", NAME, segment_bytes)) as store:
+    end(store)
+    with stopping(Store(tmp_path / "stopped", NAME, segment_bytes)) as store:
         assert hash_of(store.machine) == state
         assert events + trade(store, range(21, 41)) == expected
     assert check_journal(tmp_path / "stopped").state_hash == hash_of(steady.machine)
 
 
 def test_the_directory_has_a_journal_too(tmp_path):
-    with closing(Store(tmp_path, "coordinator")) as store:
+    with stopping(Store(tmp_path, "coordinator")) as store:
         store.apply(5, m.Amend("test", SET_UP[0]))
-    with closing(Store(tmp_path, "coordinator")) as store:
+    with stopping(Store(tmp_path, "coordinator")) as store:
         assert store.machine.trading_date == 20250925
     with pytest.raises(JournalError, match="holds the journal of coordinator, not shard-0"):
         Store(tmp_path, NAME)
@@ -62,12 +63,12 @@ def test_a_commit_is_one_record_and_what_was_not_committed_is_gone(tmp_path):
     state = hash_of(store.machine)
     store.apply(10, order(3))
     store.abandon()
-    with closing(Store(tmp_path, NAME)) as store:
+    with stopping(Store(tmp_path, NAME)) as store:
         assert hash_of(store.machine) == state
 
 
 def test_rotation_keeps_every_segment_and_two_snapshots(tmp_path):
-    with closing(new_store(tmp_path, segment_bytes=2000)) as store:
+    with stopping(new_store(tmp_path, segment_bytes=2000)) as store:
         trade(store, range(1, 41))
     sizes = [path.stat().st_size for path in segments(tmp_path)]
     assert len(sizes) > 3
@@ -77,20 +78,20 @@ def test_rotation_keeps_every_segment_and_two_snapshots(tmp_path):
 
 def test_one_owner_at_a_time(tmp_path):
     refusal = f"in use by process {os.getpid()}"
-    with closing(new_store(tmp_path)) as store:
+    with stopping(new_store(tmp_path)) as store:
         with pytest.raises(JournalError, match=refusal):
             Store(tmp_path, NAME, patience=0.05)
         trade(store, [1])
         assert check_journal(tmp_path).state_hash == hash_of(store.machine)
-    Store(tmp_path, NAME).close()
+    stop(Store(tmp_path, NAME))
 
 
 def test_history_resumes_from_any_sequence_across_segments(tmp_path):
     store = new_store(tmp_path, segment_bytes=1500)
     before = store.position.sequence
     events = trade(store, range(1, 16))
-    store.close()
-    with closing(Store(tmp_path, NAME, 1500)) as store:
+    stop(store)
+    with stopping(Store(tmp_path, NAME, 1500)) as store:
         events += trade(store, range(16, 26))
         assert len(history(store)) > 3
         for seen in range(len(events) + 1):
@@ -99,13 +100,13 @@ def test_history_resumes_from_any_sequence_across_segments(tmp_path):
 
 def test_a_long_history_comes_in_pages(tmp_path):
     events = []
-    with closing(new_store(tmp_path)) as store:
+    with stopping(new_store(tmp_path)) as store:
         before = store.position.sequence
         for number in range(1, 2501):
             store.apply(number, order(number))
             if number % 50 == 0:
                 events += [event for step in store.commit() for event in step.events]
-    with closing(Store(tmp_path, NAME)) as store:
+    with stopping(Store(tmp_path, NAME)) as store:
         events += trade(store, [2501])
         pages = history(store, before)
         assert len(pages) > 1
@@ -120,7 +121,7 @@ def test_a_long_history_comes_in_pages(tmp_path):
     ids=["removed", "flipped", "cut"],
 )
 def test_history_does_not_pass_over_a_segment_spoilt_since_start_up(tmp_path, spoil):
-    with closing(new_store(tmp_path, segment_bytes=1500)) as store:
+    with stopping(new_store(tmp_path, segment_bytes=1500)) as store:
         trade(store, range(1, 21))
         spoil(segments(tmp_path)[1])
         with pytest.raises(JournalError):
@@ -128,7 +129,7 @@ def test_history_does_not_pass_over_a_segment_spoilt_since_start_up(tmp_path, sp
 
 
 def test_killing_the_writer_loses_nothing_committed(tmp_path):
-    new_store(tmp_path).close()
+    stop(new_store(tmp_path))
     stored = 0
     for wanted in (1, 13, 60):
         command = [sys.executable, "-m", "tests.journal.writing", tmp_path, str(stored + 1)]

@@ -1,6 +1,7 @@
 """Writes a shard's journal of real trading. Run as a module, it writes until it is killed."""
 
 import sys
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -32,6 +33,21 @@ def new_store(folder, **options):
                 store.apply(0, m.Relayed("coordinator", directive))
     store.commit()
     return store
+
+
+def stop(store):
+    """As a copy does that is stopped cleanly."""
+    store.commit()
+    store.snapshot()
+    store.abandon()
+
+
+@contextmanager
+def stopping(store):
+    try:
+        yield store
+    finally:
+        stop(store)
 
 
 def order(number):

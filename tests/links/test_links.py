@@ -8,7 +8,8 @@ import pytest
 
 from beryl import InputError, UnavailableError
 from beryl.links.link import Link
-from beryl.links.peer import LINK_HOST, Network, Peer, Subscription
+from beryl.links.listener import LOOPBACK
+from beryl.links.peer import Network, Peer, Subscription
 from beryl.model import messages as m
 from beryl.model.enums import TOPIC_FOLLOW
 from beryl.wire import encode
@@ -29,7 +30,7 @@ class Listener:
         self.port = None
 
     async def __aenter__(self):
-        self._server = await asyncio.get_running_loop().create_server(self._accept, LINK_HOST, 0)
+        self._server = await asyncio.get_running_loop().create_server(self._accept, LOOPBACK, 0)
         self.port = self._server.sockets[0].getsockname()[1]
         return self
 
@@ -40,7 +41,7 @@ class Listener:
             link.close()
 
     async def locate(self, name):
-        return self.port
+        return self.port and m.Address(LOOPBACK, self.port, NAME)
 
     def _accept(self):
         self.links.append(Link(SECRET, NAME, True, self._receive))
@@ -53,7 +54,7 @@ class Listener:
 
 async def dial(port, secret=SECRET, name=NAME, is_server=False):
     link = Link(secret, name, is_server, lambda link, frames: None)
-    await asyncio.get_running_loop().create_connection(lambda: link, LINK_HOST, port)
+    await asyncio.get_running_loop().create_connection(lambda: link, LOOPBACK, port)
     return link
 
 
@@ -95,7 +96,7 @@ def test_a_link_with_the_wrong_secret_name_or_role_is_refused(wrong):
 def test_echoing_the_servers_own_proof_gains_nothing():
     async def test():
         async with Listener() as listener:
-            reader, writer = await asyncio.open_connection(LINK_HOST, listener.port)
+            reader, writer = await asyncio.open_connection(LOOPBACK, listener.port)
             writer.write(await reader.readexactly(32))
             writer.write(await reader.readexactly(32) + packet(m.Unsubscribe(1)))
             assert not await listener.links[0].opened
@@ -107,7 +108,7 @@ def test_echoing_the_servers_own_proof_gains_nothing():
 
 def knock(port):
     """What follows the handshake when a question comes with a false proof. None if it is Ray's."""
-    with socket.create_connection((LINK_HOST, port), PATIENCE) as plain, plain.makefile("rb") as f:
+    with socket.create_connection((LOOPBACK, port), PATIENCE) as plain, plain.makefile("rb") as f:
         if f.read(9).endswith(HTTP2_SETTINGS):
             return None
         plain.sendall(bytes(32))
@@ -122,7 +123,7 @@ def test_a_running_source_refuses_a_link_without_the_secret(live):
     for name in live.sources():
         process = live.process_of(name)
         answers = [knock(port) for port in listening(process)]
-        assert [answer for answer in answers if answer is not None] == [b""]
+        assert {answer for answer in answers if answer is not None} == {b""}
         assert live.process_of(name) == process
 
 

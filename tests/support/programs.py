@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 
+from beryl.cluster.processes import is_running
 from tests.support.waiting import PATIENCE, until
 
 
@@ -85,7 +86,7 @@ class Program:
         if self.running:
             with contextlib.suppress(psutil.Error):
                 self._seen.update(psutil.Process(self.process.pid).children(recursive=True))
-        return [each for each in self._seen if is_alive(each)]
+        return [each for each in self._seen if is_running(each)]
 
     def kill(self):
         """kill -9 of everything. All are frozen first, so that none reacts to another's death."""
@@ -106,10 +107,3 @@ class Program:
         self.kill()
         for folder in (self.temp, self._files):
             shutil.rmtree(folder, ignore_errors=True)
-
-
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False

@@ -10,11 +10,12 @@ import psutil
 
 from beryl.client import AsyncClient, Client
 from beryl.client.folder import read_token
+from beryl.cluster.processes import is_running
 from beryl.model import messages as m
 from beryl.model.policy import Policy
 from tests.support.commands import BERYL, beryl
 from tests.support.exchanges import DATE
-from tests.support.programs import Program, is_alive
+from tests.support.programs import Program
 from tests.support.waiting import PATIENCE, until
 
 CHAIN = """\
@@ -146,7 +147,7 @@ class RunningExchange:
 
     def process_of(self, name):
         """The process of a source, such as "shard-0", or of a gateway, such as "gateway-0"."""
-        if name not in self._parts or not is_alive(self._parts[name]):
+        if name not in self._parts or not is_running(self._parts[name]):
             self._parts[name] = until(lambda: self._find(name), f"{name} to be up")
         return self._parts[name]
 
@@ -154,7 +155,7 @@ class RunningExchange:
         """kill -9. Ray starts the part again; `until_whole` waits for that."""
         process = self.process_of(name)
         process.kill()
-        until(lambda: not is_alive(process), f"{name} to die")
+        until(lambda: not is_running(process), f"{name} to die")
 
     @contextlib.contextmanager
     def frozen(self, name):

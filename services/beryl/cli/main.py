@@ -18,6 +18,7 @@ from beryl.cli import (
     journal,
     protecting,
     scenario,
+    simulate,
     trading,
 )
 from beryl.cli.output import Json, emit, warn
@@ -45,6 +46,8 @@ def version(as_json: Json = False) -> None:
 
 
 for command in (demo.demo, exchange.init, exchange.up, chain.chain, scenario.scenario):
+    app.command()(command)
+for command in (simulate.simulate,):
     app.command()(command)
 for remote in (*trading.COMMANDS, *protecting.COMMANDS):
     app.command()(remote)

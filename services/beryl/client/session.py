@@ -36,9 +36,13 @@ _LOGOUT_SECONDS = 2.0
 
 class Session:
     def __init__(
-        self, connection: Connection, cursors: Mapping[str, int], cancel_on_disconnect: bool
+        self,
+        connection: Connection,
+        cursors: Mapping[str, int],
+        cancel_on_disconnect: bool,
+        name: str = "",
     ) -> None:
-        name = secrets.token_urlsafe(9)
+        name = name or secrets.token_urlsafe(9)
         self.inbox = Inbox()
         self.inbox.cursors.update(cursors)
         self.failovers: list[SiteFailover] = []
@@ -69,6 +73,10 @@ class Session:
             self._logging_out = True
             self._to_send.set()
             await asyncio.wait([self._task], timeout=_LOGOUT_SECONDS)
+        await self.abandon()
+
+    async def abandon(self) -> None:
+        """Goes without logging out."""
         self._fail(UnavailableError(CLOSED))
         self._task.cancel()
         await asyncio.wait([self._task])

@@ -135,9 +135,10 @@ class Part:
         from beryl.gateway.backend import Backend
         from beryl.gateway.bridge import Bridge
         from beryl.gateway.server import Gateway
+        from beryl.gateway.site_line import SiteLine
 
         if name == BRIDGE and spec.dr is not None:
-            return Bridge(spec.dr, around.seed, around.host)
+            return Bridge(SiteLine(spec.dr), around.seed, around.host)
         backend = Backend(around.seed, name, spec.shards, spec.risk_partitions, spec.risk_grace)
         return Gateway(spec.gateways[split_name(name)[1]], backend)
 

@@ -106,7 +106,9 @@ class Coordinator:
 
     async def _switch(self, question: m.AskSwitch) -> m.RestartResponse:
         lease = self.registrar.lease_of(question.source)
-        if lease is None or self.registrar.site.role != SITE_ROLE_PRIMARY:
+        if self.registrar.site.role != SITE_ROLE_PRIMARY:
+            raise InputError("this site is not the primary")
+        if lease is None:
             raise unknown("source", question.source, self._spec.source_names)
         if lease.epoch > question.epoch:
             return m.RestartResponse()

@@ -59,6 +59,10 @@ class Copy:
         return self._role is not None and self.roster.role == e.SITE_ROLE_FOLLOWER
 
     @property
+    def leading(self) -> Leading | None:
+        return self._role if isinstance(self._role, Leading) else None
+
+    @property
     def alarms(self) -> list[str]:
         alarms = [self.fault] if self.fault else []
         if self.store is not None:

@@ -17,6 +17,8 @@ from beryl.risk.machine import Risk
 _PATIENCE_SECONDS = 2.0
 # With this many of a source's events passed over, it notes its place, to shorten its next start.
 _EVENTS_PER_NOTE = 10_000
+# It does so for fewer after a minute, or it might one day need a segment that has been archived.
+_TIDYINGS_PER_NOTE = 120
 
 
 class DirectedHost(Host, ABC):
@@ -27,6 +29,7 @@ class DirectedHost(Host, ABC):
         # Requests that rely on a directive that has yet to arrive, and all that came after them.
         self._held: deque[m.Submit] = deque()
         self.is_ready = False
+        self._unnoted: dict[str, int] = {}
 
     async def catch_up(self, sources: list[str], pings: bool = False) -> None:
         """Acts on what it has missed. Only the coordinator is waited for if it is down."""
@@ -44,7 +47,9 @@ class DirectedHost(Host, ABC):
     def tidy(self) -> None:
         for source, follower in self.followers.items():
             passed_over = follower.sequence - self.machine.following.get(source, 0)
-            if self.is_ready and passed_over > _EVENTS_PER_NOTE:
+            self._unnoted[source] = self._unnoted.get(source, 0) + 1 if passed_over else 0
+            is_due = passed_over > _EVENTS_PER_NOTE or self._unnoted[source] > _TIDYINGS_PER_NOTE
+            if self.is_ready and is_due:
                 self.apply(m.Relayed(source, None, follower.sequence))
         super().tidy()
 

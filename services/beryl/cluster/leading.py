@@ -60,6 +60,11 @@ class Leading:
         """Whether the machine in memory is still the one that the journal describes."""
         return not (self.shift.has_failed or self.host.shift.has_failed)
 
+    @property
+    def acknowledged(self) -> int:
+        """The last record whose events it may show."""
+        return self._gate.safe
+
     def adopt(self, link: Link, join: m.Join) -> None:
         """A follower's new link displaces its old one."""
         if self.shift.is_over or join.epoch != self._tenure.lease.epoch:

@@ -95,7 +95,8 @@ class Liaison:
             leases.append(next_epoch(last, here.identity, here.run))
         alone = {"paired": False, "accompanied": False}
         registrar.change_site(role=e.SITE_ROLE_PRIMARY, term=term, leases=leases, **alone)
-        log.critical("this site is the primary in term %d; its journals ended at %s", term, ends)
+        where = ", ".join(f"{each.source} at record {each.record}" for each in ends)
+        log.critical("this site is the primary in term %d; the journals ended: %s", term, where)
         is_synchronous = all(each.synchronous for each in followers)
         return m.Promotion(term, ends, is_drained, is_synchronous)
 

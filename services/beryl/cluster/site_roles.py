@@ -51,7 +51,10 @@ def as_follower(spec: ClusterSpec) -> None:
 
 
 async def _greet(options: SiteOptions, greeting: m.Greeting) -> m.Greeting:
-    from beryl.gateway.bridge import dial_site, greet
+    from beryl.gateway.site_line import SiteLine
 
-    async with dial_site(options) as channel:
-        return await greet(channel, options.other, greeting)
+    line = SiteLine(options)
+    try:
+        return await line.greet(greeting)
+    finally:
+        await line.close()

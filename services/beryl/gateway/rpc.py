@@ -70,7 +70,7 @@ class Handlers(grpc.GenericRpcHandler):
                     # Left to the first write, the headers would be sent again with the status if
                     # that write were cancelled. gRPC refuses that, and the call would never end.
                     await context.send_initial_metadata(())
-                    await _run(outlet, serve(port, read, outlet), outlet.pump(context.write))
+                    await run_stream(outlet, serve(port, read, outlet), outlet.pump(context.write))
 
         self._handlers[METHODS[kind][0]] = grpc.stream_stream_rpc_method_handler(handle)
 
@@ -87,7 +87,8 @@ class Handlers(grpc.GenericRpcHandler):
             await context.abort(code, str(error)[:1000])
 
 
-async def _run(outlet: Outlet, *work: Coroutine[Any, Any, None]) -> None:
+async def run_stream(outlet: Outlet, *work: Coroutine[Any, Any, None]) -> None:
+    """Until the outlet is ended, or any of the work is."""
     tasks = [asyncio.create_task(each) for each in work]
     try:
         watched: list[asyncio.Future[Any]] = [outlet.ended, *tasks]

@@ -14,6 +14,7 @@ from beryl.journal.folder import (
 from beryl.journal.frames import JournalError, read_segment_header
 from beryl.journal.label import read_label
 from beryl.model.errors import InputError
+from beryl.model.sources import COORDINATOR
 
 _POINTER_FILE = "archive.path"
 
@@ -31,7 +32,10 @@ def archive_segments(folder: Path, root: Path, keep: int) -> list[Path]:
     segments, snapshots = files(folder, SEGMENT_SUFFIX), files(folder, SNAPSHOT_SUFFIX)
     if not segments or read_label(folder).partial:
         return []
-    archive = root.resolve() / read_segment_header(segments[0])[0]
+    name = read_segment_header(segments[0])[0]
+    if name == COORDINATOR:  # Every gateway reads it from its first record.
+        return []
+    archive = root.resolve() / name
     if archive == folder.resolve() or (archive / "lock").exists():
         raise InputError(f"{archive} is a journal's own folder, and cannot be an archive")
     elsewhere = {each.parent for each in archived_segments(folder)} - {archive}

@@ -22,7 +22,7 @@ from beryl.journal.replay import verify
 from beryl.journal.snapshots import read_snapshot
 from beryl.listings.chain import Chain
 from beryl.ops.local import Guests, scratch_folder, spec_of
-from beryl.ops.simulation import MAKERS, Simulation, add_participants
+from beryl.ops.participants import MAKERS, Simulation, add_participants
 from beryl.version import COMPILED
 from beryl.vocabulary.records import Sale, Top
 

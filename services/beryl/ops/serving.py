@@ -19,7 +19,7 @@ from beryl.config.schema import Config
 from beryl.listings.chain import Chain
 from beryl.model.errors import InputError
 from beryl.ops.local import Guests, announced, spec_of
-from beryl.ops.simulation import Simulation, add_participants
+from beryl.ops.participants import Simulation, add_participants
 from beryl.ops.supervision import supervise
 
 if TYPE_CHECKING:

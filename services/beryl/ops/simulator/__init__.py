@@ -1,0 +1,1 @@
+"""Runs the cluster's own code on a simulated network, clock and disks, from a seed."""

@@ -1,0 +1,136 @@
+"""The simulated members. They trade through the SDK's own session, and each keeps a ledger."""
+
+import asyncio
+import functools
+import itertools
+from collections.abc import Callable
+
+from beryl.client.session import Session
+from beryl.config.entries import config_entries
+from beryl.config.schema import (
+    ClassEntry,
+    ClusterSection,
+    Config,
+    LimitsEntry,
+    MemberEntry,
+    PortEntry,
+)
+from beryl.model import messages as m
+from beryl.model.dates import to_date
+from beryl.ops.ledger import Ledger
+from beryl.ops.simulator.calls import MemberConnection
+from beryl.ops.simulator.network import Fabric, Host
+from beryl.ops.simulator.process import Process
+from beryl.vocabulary import trading
+from beryl.vocabulary.changes import hash_token
+from beryl.vocabulary.records import Report
+from beryl.vocabulary.results import OrderResult
+from beryl.vocabulary.terms import Side
+
+BUYER, SELLER, MAKER = "BUYER", "SELLER", "MAKER"
+# Its orders never trade, and its firm may have only so many open, on all shards together.
+CAPPED, OPEN_ORDER_CAP = "CAPPED", 6
+# It asks for cancel on disconnect, sends an order, and dies.
+QUITTER = "QUITTER"
+_SYMBOLS = {"ALFA": "ALFA271217C00050000", "BETA": "BETA271217C00050000"}
+_TRADING_DATE = 20270104
+_OUT_OF_REACH = "0.50"
+
+
+@functools.cache
+def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
+    mpids = BUYER, SELLER, MAKER, CAPPED, QUITTER
+    config = Config(
+        trading_date=to_date(_TRADING_DATE),
+        cluster=ClusterSection(shards=shards, risk_partitions=partitions),
+        classes=[
+            ClassEntry(underlying=name, ticks="all-penny", symbols=[symbol], shard=at % shards)
+            for at, (name, symbol) in enumerate(_SYMBOLS.items())
+        ],
+        members=[MemberEntry(mpid=each, role="rmm" if each == MAKER else "eem") for each in mpids],
+        ports=[
+            PortEntry(
+                name=each,
+                mpid=each,
+                roles=["quoting" if each == MAKER else "trading"],
+                token_hash=hash_token(each),
+            )
+            for each in mpids
+        ],
+        limits=[LimitsEntry(firm=CAPPED, open_orders=OPEN_ORDER_CAP)],
+    )
+    return config_entries(config)
+
+
+class Member:
+    def __init__(self, mpid: str, ports: list[int], sources: list[str], fabric: Fabric) -> None:
+        self.mpid = mpid
+        self.ledger = Ledger()
+        # The reports that the SDK has said were lost with a site.
+        self.admitted: list[Report] = []
+        self.process = Process(mpid, Host(mpid, fabric.world), fabric)
+        self._chance = fabric.world.random
+        self._ports = self._chance.sample(ports, len(ports))
+        self._first_cursors = dict.fromkeys(sources, 0)
+        self._ids = (f"{mpid}-{number}" for number in itertools.count())
+        self._is_trading = True
+        self._trading = self.process.create_task(self._trade())
+
+    def finish(self) -> "asyncio.Task[None]":
+        """It is done once all its requests are answered, and each shard has taken one more."""
+        self._is_trading = False
+        return self._trading
+
+    async def history(self) -> list[Report]:
+        """Brings the ledger up to date, and then asks for every report afresh."""
+        if self.mpid != QUITTER:
+            await self._session.sync()
+            self.ledger.read(self._session.inbox.take_all())
+            self.admitted = [each for event in self._session.failovers for each in event.lost]
+        reader = self._log_on("reader", False)
+        await reader.sync()
+        return [each for each in reader.inbox.take_all() if each.source]
+
+    def _log_on(self, name: str, cancel_on_disconnect: bool) -> Session:
+        connection = MemberConnection(self._ports, self.mpid)
+        return Session(connection, self._first_cursors, cancel_on_disconnect, name)
+
+    async def _trade(self) -> None:
+        self._session = session = self._log_on("trader", self.mpid == QUITTER)
+        if self.mpid == QUITTER:
+            await asyncio.sleep(self._chance.random())
+            await self._order(self._chance.choice(list(_SYMBOLS.values())), "buy", _OUT_OF_REACH)
+            self.ledger.read(session.inbox.take_all())
+            await session.abandon()
+            return
+        act = self._acts()[self.mpid]
+        while self._is_trading:
+            for _ in range(self._chance.choice((1, 1, 1, 4))):
+                act(self._chance.choice(list(_SYMBOLS.values())))
+            await asyncio.sleep(self._chance.expovariate(8))
+        await session.sync()
+        for symbol in _SYMBOLS.values() if self.mpid == BUYER else ():
+            while not (await self._order(symbol, "buy", _OUT_OF_REACH)).accepted:
+                await asyncio.sleep(0.1)
+
+    def _acts(self) -> dict[str, Callable[[str], object]]:
+        return {
+            BUYER: functools.partial(self._order_and_maybe_cancel, side="buy"),
+            SELLER: functools.partial(self._order_and_maybe_cancel, side="sell"),
+            MAKER: lambda symbol: self._session.submit(trading.quote(symbol, (10, "0.99"))),
+            CAPPED: lambda symbol: self._order(symbol, "buy", _OUT_OF_REACH),
+        }
+
+    def _order_and_maybe_cancel(self, symbol: str, side: Side) -> None:
+        id = next(self._ids)
+        self._order(symbol, side, self._chance.choice(("0.99", "1.00", "1.01")), id)
+        if self._chance.random() < 0.2:
+            self.ledger.sent(id)
+            self._session.submit(trading.cancel(id, symbol))
+
+    def _order(
+        self, symbol: str, side: Side, price: str, id: str = ""
+    ) -> "asyncio.Future[OrderResult]":
+        id, size = id or next(self._ids), self._chance.randint(1, 3)
+        self.ledger.sent(id)
+        return self._session.submit(trading.order(symbol, side, size, price, id=id))
