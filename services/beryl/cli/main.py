@@ -14,6 +14,7 @@ from beryl.cli import (
     chain,
     demo,
     dr,
+    drill,
     exchange,
     journal,
     protecting,
@@ -47,7 +48,7 @@ def version(as_json: Json = False) -> None:
 
 for command in (demo.demo, exchange.init, exchange.up, chain.chain, scenario.scenario):
     app.command()(command)
-for command in (simulate.simulate,):
+for command in (drill.drill, simulate.simulate):
     app.command()(command)
 for remote in (*trading.COMMANDS, *protecting.COMMANDS):
     app.command()(remote)

@@ -17,7 +17,8 @@ OBJECT_STORE_BYTES = 80 << 20
 class RayNode:
     """It joins the head at `head`, or is the head if that is empty. `mark` names a resource.
 
-    `variables` must come from `quiet_environment`. `wrapper` is a command to run it under.
+    `variables` must come from `quiet_environment`. `wrapper` is a command to run it under,
+    and `host` its address if that is not loopback.
     """
 
     def __init__(
@@ -27,6 +28,7 @@ class RayNode:
         head: str = "",
         mark: str = "",
         wrapper: Sequence[str] = (),
+        host: str = "",
     ) -> None:
         self.folder = folder
         self._variables = variables
@@ -35,9 +37,15 @@ class RayNode:
         self._options["object_store_memory"] = OBJECT_STORE_BYTES
         if head:
             self._options["gcs_address"] = head
+        if host:
+            self._options["node_ip_address"] = host
         if mark:
             self._options["resources"] = {mark: 1}
         self._process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
 
     @property
     def pid(self) -> int:

@@ -1,11 +1,10 @@
 """The file that holds a site's role and its leases, and the one that locates its registrar."""
 
 import json
-import os
 from pathlib import Path
 
 from beryl.journal.disk import REAL_DISK, Disk
-from beryl.journal.folder import make_folder, write_atomically
+from beryl.journal.folder import make_folder, write_atomically, write_privately
 from beryl.journal.frames import FORMAT_VERSION, check_version, damage
 from beryl.model import messages as m
 from beryl.model.enums import SITE_ROLE_WORDS
@@ -49,6 +48,7 @@ def read_control(data: Path) -> tuple[m.Address, bytes]:
 def write_control(data: Path, address: m.Address, secret: bytes) -> None:
     """Whoever can read it can command the site, so only its owner can."""
     draft = data / f"{CONTROL_FILE}.tmp"
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
-        json.dump({"address": address.fields(), "secret": secret.hex()}, file)
+    write_privately(
+        draft, json.dumps({"address": address.fields(), "secret": secret.hex()}).encode()
+    )
     draft.replace(data / CONTROL_FILE)

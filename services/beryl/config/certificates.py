@@ -1,7 +1,6 @@
 """Makes the certificates with which two sites know each other."""
 
 import datetime
-import os
 from pathlib import Path
 
 from cryptography import x509
@@ -10,6 +9,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from beryl.config.schema import DrSection
 from beryl.gateway.options import SITE_NAME
+from beryl.journal.folder import write_privately
 
 _VALIDITY = datetime.timedelta(days=3650)
 _CLOCK_SLACK = datetime.timedelta(days=1)
@@ -45,5 +45,4 @@ def _certificate(
 
 def _save(path: Path, data: bytes) -> None:
     path.parent.mkdir(mode=0o700, exist_ok=True)
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-        file.write(data)
+    write_privately(path, data)

@@ -1,11 +1,11 @@
 """Writes a new exchange folder: its config, its chain, and a token for each port."""
 
 import json
-import os
 from pathlib import Path
 
 from beryl.client.folder import TOKENS_FOLDER, token_path
 from beryl.config.reading import CONFIG_FILE
+from beryl.journal.folder import write_privately
 from beryl.listings.chain import Chain
 from beryl.listings.writing import write_chain
 from beryl.model.errors import InputError
@@ -55,6 +55,4 @@ def create_exchange(folder: Path, chain: Chain, shards: int, port: int, standby:
 
 
 def save_token(folder: Path, port: str, token: str) -> None:
-    flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-    with os.fdopen(os.open(token_path(folder, port), flags, 0o600), "w") as file:
-        file.write(token + "\n")
+    write_privately(token_path(folder, port), f"{token}\n".encode())

@@ -65,6 +65,12 @@ def derive_folder(source: Path, target: Path, port: int, **cluster: Any) -> None
     _write(target, document)
 
 
+def set_cluster_keys(folder: Path, **cluster: Any) -> None:
+    document = _read(folder)
+    document.setdefault("cluster", {}).update(cluster)
+    _write(folder, document)
+
+
 def _read(folder: Path) -> Any:
     return tomlkit.parse(read_text(folder / CONFIG_FILE, MAX_FILE_MIB))
 

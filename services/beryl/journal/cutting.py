@@ -36,7 +36,8 @@ def cut_after(folder: Path, record: int, disk: Disk) -> None:
     segments = files(folder, SEGMENT_SUFFIX)
     at = max(sum(int(each.stem) <= record for each in segments) - 1, 0)
     scan = Scan(folder, segments[at : at + 1])
-    offset = next((entry.offset for entry in scan if entry.after.record > record), scan.end_offset)
+    first_cut = next((entry for entry in scan if entry.after.record > record), None)
+    offset = scan.end_offset if first_cut is None else first_cut.offset
     kept = _new_dropped_folder(folder, record, disk)
     if tail := segments[at].read_bytes()[offset:]:
         header = frames.segment_header(scan.name, scan.end)

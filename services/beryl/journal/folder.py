@@ -71,6 +71,12 @@ def write_durably(path: Path, *parts: bytes, disk: Disk = REAL_DISK) -> None:
         disk.sync(file.fileno())
 
 
+def write_privately(path: Path, data: bytes) -> None:
+    """A file that only its owner can read."""
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(data)
+
+
 def sync_path(path: Path, disk: Disk = REAL_DISK) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:

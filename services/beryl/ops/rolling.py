@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from beryl.model.errors import UnavailableError, unknown
+from beryl.model.sources import COORDINATOR
 from beryl.vocabulary.desks import Operator
 
 _POLL_SECONDS = 0.05
@@ -20,21 +21,23 @@ def parts_of(admin: Operator) -> Parts:
     return {each["name"]: each for each in site["parts"]} if site else {}
 
 
-def until_whole(admin: Operator, gone: int = 0, patience: float = _PATIENCE_SECONDS) -> Parts:
-    """Until each source has a primary and any standby is in sync, and the process `gone` is."""
-    deadline = time.monotonic() + patience
-    while True:
-        parts = parts_of(admin)
-        odd = [n for n, p in parts.items() if p["role"] not in _SETTLED_ROLES or p["pid"] == gone]
-        if parts and not odd:
-            return parts
+def unsettled(parts: Parts, gone: int = 0) -> list[str]:
+    """The parts that are not yet in their lasting roles, or are still the process `gone`."""
+    odd = [n for n, p in parts.items() if p["role"] not in _SETTLED_ROLES or p["pid"] == gone]
+    return odd if parts else [COORDINATOR]
+
+
+def until_whole(admin: Operator, gone: int = 0) -> Parts:
+    """Until each source has a primary, and any standby is in sync."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while odd := unsettled(parts := parts_of(admin), gone):
         if time.monotonic() > deadline:
-            names = ", ".join(odd) or "the coordinator"
-            raise UnavailableError(f"{names} did not come back; see beryl status")
+            raise UnavailableError(f"{', '.join(odd)} did not come back; see beryl status")
         time.sleep(_POLL_SECONDS)
+    return parts
 
 
-def restart_in_turn(admin: Operator, names: list[str], say: Callable[[str], None]) -> list[str]:
+def restart_in_turn(admin: Operator, names: list[str], say: Callable[[str], object]) -> list[str]:
     """With no names, every part. One that is named is restarted even if the site is not whole."""
     parts = parts_of(admin) if names else until_whole(admin)
     for name in names:
