@@ -75,6 +75,14 @@ class Cluster:
             return run_apart(self._ask(m.AskSite(), m.SiteStatus, _ANSWER_SECONDS))
         return None
 
+    def leases(self) -> list[m.Lease]:
+        status = self.status()
+        return status.site.leases if status and status.site else []
+
+    def until_in_sync(self) -> None:
+        while self.spec.standby and not all(each.standby for each in self.leases() or [m.Lease()]):
+            time.sleep(_ANSWER_SECONDS / 10)
+
     def check(self) -> None:
         """Raises if a gateway or the bridge cannot start, which it then never will."""
         names = [name for name in self._actors if name not in self.spec.copy_names]

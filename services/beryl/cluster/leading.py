@@ -115,7 +115,7 @@ class Leading:
         status.synchronous = self._roster.is_synchronous
         if self._remote is not None and self._remote.feed.held >= 0:
             status.remote_behind = self._store.position.record - self._remote.feed.held
-        elif status.synchronous:
+        elif status.synchronous and self._roster.role == SITE_ROLE_PRIMARY:
             status.alarms.append("it acknowledges nothing until the other site is back")
         if self._post.spec.standby and not self._tenure.lease.standby:
             status.alarms.append("it has no standby in sync")

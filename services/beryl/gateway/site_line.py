@@ -45,7 +45,7 @@ class SiteLine:
             try:
                 return encode(await bridge.be_greeted(decode(m.Greeting, request)))
             except BerylError as error:
-                await context.abort(grpc.StatusCode.UNAVAILABLE, str(error))
+                await context.abort(grpc.StatusCode.FAILED_PRECONDITION, str(error))
                 raise
 
         async def be_followed(_: object, context: Any) -> None:
@@ -77,9 +77,10 @@ class SiteLine:
         try:
             data = await method(encode(greeting), timeout=GREET_SECONDS, wait_for_ready=True)
         except grpc.aio.AioRpcError as error:
-            cause = error.details()
-            if error.code() == grpc.StatusCode.DEADLINE_EXCEEDED:
-                cause = "it is down, cut off, or has other certificates"
+            is_refusal = error.code() == grpc.StatusCode.FAILED_PRECONDITION
+            cause = (
+                error.details() if is_refusal else "it is down, cut off, or has other certificates"
+            )
             fault = f"the other site does not answer at {self._options.other}: {cause}"
             raise UnavailableError(fault) from None
         return decode(m.Greeting, data)

@@ -20,7 +20,7 @@ from beryl.listings.chain import Chain
 from beryl.model.errors import InputError
 from beryl.ops.local import Guests, announced, spec_of
 from beryl.ops.participants import Simulation, add_participants
-from beryl.ops.supervision import supervise
+from beryl.ops.supervision import Bulletin, supervise
 
 if TYPE_CHECKING:
     from beryl.cluster.cluster import Cluster
@@ -51,7 +51,7 @@ def serve(
     spec = spec_of(config, folder, insecure)
     ray = config.cluster.ray_address, config.cluster.ray_temp_dir
     with launch(spec, entries, *ray, take_role) as cluster, announced(folder, cluster.spec):
-        watch = partial(supervise, cluster, stop, say)
+        watch = partial(supervise, cluster, stop, Bulletin(spec.logs), say)
         if take_role is as_follower:
             on_ready(cluster.addresses, False)
             watch(cluster.is_serving)

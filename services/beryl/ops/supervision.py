@@ -52,11 +52,12 @@ class Bulletin:
 def supervise(
     cluster: "Cluster",
     stop: threading.Event,
+    bulletin: Bulletin,
     say: Callable[[str], None],
     until: Callable[[], bool] = lambda: False,
 ) -> None:
     """Ray restarts a part that dies, and a copy that fails keeps trying. A fence ends the run."""
-    bulletin, last_moment = Bulletin(cluster.spec.logs), 0.0
+    last_moment = 0.0
     while not (until() or stop.wait(_CHECK_SECONDS)):
         if (status := cluster.status()) is None or status.site is None:
             continue

@@ -1,6 +1,7 @@
 """A whole local cluster through the SDK, with every acknowledgement durable."""
 
 import asyncio
+import functools
 import itertools
 import random
 import statistics
@@ -15,8 +16,9 @@ from beryl.client import AsyncClient
 from beryl.cluster.collector import tune_collector
 from beryl.cluster.launch import launch
 from beryl.config.entries import config_entries
-from beryl.config.schema import ClassEntry, Config, GatewaySection
+from beryl.config.schema import ClassEntry, ClusterSection, Config, GatewaySection
 from beryl.model.dates import to_date
+from beryl.model.errors import BerylError
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.prices import format_price
 from beryl.ops.bench import flows, pacing, protections, rig
@@ -37,6 +39,7 @@ SERIES_PER_CLASS = 25_000
 _SETTINGS = {"loss-of-communication": "10s"}
 _LIGHT_RATE = 200
 _ROUNDS = 3
+_QUOTES = "quote_sides_per_second"
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
 _RESTING_ORDERS = 10_000
 
@@ -59,38 +62,62 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         classes=classes,
         settings=dict(_SETTINGS),
     )
-    if data is not None:
-        data.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="beryl-bench-", dir=data) as name:
-        folder = Path(name)
-        say("Starting the cluster...")
-        with launch(spec_of(config, folder), config_entries(guests.added_to(config))) as cluster:
+    config, seconds = guests.added_to(config), 1.25 if quick else 6
+    entries = config_entries(config)
+
+    def run(name: str, standby: bool) -> dict[str, Any]:
+        say(f"Starting the cluster {name}...")
+        shaped = config.model_copy(update={"cluster": ClusterSection(standby=standby)})
+        with (
+            tempfile.TemporaryDirectory(prefix="beryl-bench-", dir=data) as folder,
+            launch(spec_of(shaped, Path(folder)), entries) as cluster,
+        ):
             tune_collector()
+            cluster.until_in_sync()
 
             def connect(port: str) -> AsyncClient:
                 return AsyncClient(cluster.addresses, guests.tokens[port])
 
-            figures = uvloop.run(_measure(connect, folder, 2 if quick else 6, say))
-    floor = figures["echo_us"]["p50"] + figures["fdatasync_us"]["p50"]
+            leases = cluster.leases()
+            figures = uvloop.run(_measure(connect, Path(folder), seconds, not standby, say))
+            if cluster.leases() != leases:
+                raise BerylError("a standby fell out of sync, so the figures would flatter it")
+            return figures
+
+    if data is not None:
+        data.mkdir(parents=True, exist_ok=True)
+    figures, standby = run("with single copies", False), run("with standbys", True)
     ratios = {
         "orders_vs_published": figures["orders_per_second"] / PUBLISHED_ORDERS,
-        "quotes_vs_published": figures["quote_sides_per_second"] / PUBLISHED_QUOTE_SIDES,
-        "latency_vs_floor": figures["light_load_us"]["p50"] / floor,
+        "quotes_vs_published": figures[_QUOTES] / PUBLISHED_QUOTE_SIDES,
+        "latency_vs_floor": _latency_vs_floor(figures),
         "rpm_lag_vs_ack": figures["rpm_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "arm2_lag_vs_ack": figures["arm2_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "mass_cancel_vs_entry": figures["mass_cancel_ms"] / figures["quote_entry_ms"],
+        "standby_latency_vs_floor": _latency_vs_floor(standby),
+        "standby_orders_vs_single": standby["orders_per_second"] / figures["orders_per_second"],
+        "standby_quotes_vs_single": standby[_QUOTES] / figures[_QUOTES],
     }
+    figures |= {f"standby_{name}": each for name, each in standby.items()}
     return {"figures": figures, "ratios": {name: round(each, 2) for name, each in ratios.items()}}
 
 
-async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> dict[str, Any]:
+def _latency_vs_floor(figures: dict[str, Any]) -> float:
+    floor = figures["echo_us"]["p50"] + figures["fdatasync_us"]["p50"]
+    return float(figures["light_load_us"]["p50"] / floor)
+
+
+async def _measure(
+    connect: Connect, folder: Path, seconds: float, with_protections: bool, say: Say
+) -> dict[str, Any]:
     async with connect("TRADER") as trader:
         send = await _order_sender(trader)
         say("Latency at light load, and its floor...")
         figures: dict[str, Any] = await _light_load(send, folder, seconds)
-        say("The lag of firm-wide protections...")
-        spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
-        figures |= await protections.lags(connect, spare, round(100 * seconds))
+        if with_protections:
+            say("The lag of firm-wide protections...")
+            spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
+            figures |= await protections.lags(connect, spare, round(100 * seconds))
         say("Orders...")
         figures["orders_per_second"] = rate = await _peak_rate(send, 2048, seconds)
         loaded = Latencies()
@@ -102,9 +129,10 @@ async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> 
     async with connect("MAKER") as maker:
         endless = itertools.cycle(bulks)
         rate = await _peak_rate(lambda: maker.quotes(next(endless)), 256, seconds)
-        figures["quote_sides_per_second"] = rate * MAX_BULK_SIDES
-        say("Mass cancellation...")
-        figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
+        figures[_QUOTES] = rate * MAX_BULK_SIDES
+        if with_protections:
+            say("Mass cancellation...")
+            figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
     return figures
 
 
@@ -144,6 +172,7 @@ async def _order_sender(client: AsyncClient) -> pacing.Send:
     return lambda: client.order(*next(orders), "5.00")
 
 
+@functools.cache
 def _quote_bulks() -> list[list[QuoteSide]]:
     """Full bulks that sweep every series of both classes, with new prices and sizes each time."""
     bulks = []
