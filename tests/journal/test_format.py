@@ -35,7 +35,7 @@ def test_the_files_can_be_read_without_beryl(tmp_path, store):
         steps.append(len(Record.FromString(frame[60:]).steps))
     assert steps == [6, 1, 1, 0]
     data = snapshots(tmp_path / "data" / NAME)[0].read_bytes()
-    fields = (b"BERYLSNP", 1, 3, store.position.sequence, chains[3])
+    fields = (b"BERYLSNP", 1, 4, store.position.sequence, chains[4])
     assert struct.unpack_from("<8sIQQ32s", data) == fields
     assert hashlib.sha256(data[:-32]).digest() == data[-32:]
     assert ShardSnapshot.FromString(data[60:-32]).sequence == store.position.sequence

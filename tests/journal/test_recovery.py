@@ -9,12 +9,14 @@ from contextlib import closing
 
 import pytest
 
+from beryl.journal import frames
+from beryl.journal.background import Snapshotter
 from beryl.journal.disk import REAL_DISK
 from beryl.journal.frames import FRAME_HEADER_SIZE, SEGMENT_HEADER_SIZE, JournalError
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of
 from beryl.journal.scan import Scan
-from beryl.journal.snapshots import read_snapshot, write_snapshot
+from beryl.journal.snapshots import read_snapshot
 from beryl.journal.store import Store
 from beryl.journal.writer import Writer
 from beryl.model import messages as m
@@ -184,7 +186,7 @@ def test_a_damaged_snapshot_stops_start_up_until_it_is_removed(tmp_path, rotated
 
 def test_verify_compares_each_snapshot_with_the_replay(tmp_path, rotated):
     older, newer = map(read_snapshot, snapshots(tmp_path))
-    write_snapshot(tmp_path, newer.position, older.state)
+    Snapshotter(tmp_path, REAL_DISK).write(newer.position, older.state)
     assert f"{newer.path} differs from the replay" in check_journal(tmp_path).error
 
 
@@ -192,9 +194,12 @@ def append_step(folder, step):
     """Adds a well-formed record, as a release with other rules might. Returns where it is."""
     scan = Scan(folder)
     list(scan)
+    body = encode(m.Record([step]))
+    after = frames.advance(scan.end, scan.end.sequence + len(step.events), body)
     with closing(Writer(scan.segments[-1], NAME, scan.end, scan.end_offset, REAL_DISK)) as writer:
-        writer.append(scan.end.sequence + len(step.events), encode(m.Record([step])))
-    return f"{writer.path} at offset {scan.end_offset}: the replay of record 2", writer.position
+        writer.write(after, frames.frame(after, body))
+        writer.sync()
+    return f"{writer.path} at offset {scan.end_offset}: the replay of record 2", after
 
 
 def test_a_replay_that_disagrees_stops_unless_a_snapshot_is_past_it(tmp_path):
@@ -204,7 +209,7 @@ def test_a_replay_that_disagrees_stops_unless_a_snapshot_is_past_it(tmp_path):
     events[0].size = 99
     where, position = append_step(tmp_path, m.Step(1, order(1), events))
     assert_refused(tmp_path, f"{where} disagrees with the journal", bytes_show_it=False)
-    write_snapshot(tmp_path, position, encode(store.machine.snapshot()))
+    Snapshotter(tmp_path, REAL_DISK).write(position, encode(store.machine.snapshot()))
     with stopping(Store(tmp_path, NAME)) as store:
         assert (
             store.history.page(position.sequence - len(events), position.sequence)[0][0].size == 99

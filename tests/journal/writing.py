@@ -38,6 +38,7 @@ def new_store(folder, **options):
 def stop(store):
     """As a copy does that is stopped cleanly."""
     store.commit()
+    store.seal()
     store.snapshot()
     store.abandon()
 

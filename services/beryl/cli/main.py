@@ -46,9 +46,10 @@ def version(as_json: Json = False) -> None:
     emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
 
 
-for command in (demo.demo, exchange.init, exchange.up, chain.chain, scenario.scenario):
-    app.command()(command)
-for command in (drill.drill, simulate.simulate):
+_RUNNING = demo.demo, exchange.init, exchange.up
+_CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate
+
+for command in (*_RUNNING, *_CHECKING):
     app.command()(command)
 for remote in (*trading.COMMANDS, *protecting.COMMANDS):
     app.command()(remote)

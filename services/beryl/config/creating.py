@@ -27,7 +27,9 @@ _STANDBY_LINES = (
 )
 
 
-def create_exchange(folder: Path, chain: Chain, shards: int, port: int, standby: bool) -> None:
+def create_exchange(
+    folder: Path, chain: Chain, shards: int, port: int, standby: bool = False
+) -> None:
     for name in (CONFIG_FILE, CHAIN_FILE, TOKENS_FOLDER):
         if (folder / name).exists():
             raise InputError(f"{folder / name} exists already; choose another folder")

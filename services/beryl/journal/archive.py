@@ -42,13 +42,14 @@ def archive_segments(folder: Path, root: Path, keep: int) -> list[Path]:
     if elsewhere:
         raise InputError(f"{folder} is archived in {elsewhere.pop()}; move that to {archive} first")
     make_folder(archive)
-    _write_beside_others(folder / _POINTER_FILE, os.fsencode(archive) + b"\n")
     # A segment may go if the next one starts no later than the oldest snapshot.
     oldest = int(snapshots[0].stem) if snapshots else 0
     spent = sum(int(each.stem) - 1 <= oldest for each in segments[1:])
     moved = segments[: min(spent, max(len(segments) - keep, 0))]
     for segment in moved:
         _store(segment, archive / segment.name)
+    _write_beside_others(folder / _POINTER_FILE, os.fsencode(archive) + b"\n")
+    for segment in moved:
         segment.unlink()
         sync_path(folder)
     return moved

@@ -54,8 +54,8 @@ def freeze_shard(drill: Exercise) -> None:
     symbol = drill.load.symbols[SHARD]
     if asyncio.run(is_acknowledged_by_deposed(site.spec, SHARD, symbol, freeze, wake)):
         drill.faults.append("two primaries: the woken one has acknowledged an order")
-    else:
-        drill.note(f"{name} has not acknowledged the order")
+        return
+    drill.note(f"{name} has not acknowledged the order")
     site.until_whole()
 
 

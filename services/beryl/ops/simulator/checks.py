@@ -25,6 +25,8 @@ class Witness:
         self._world = world
         self._leaders: dict[tuple[str, int], object] = {}
         self._marks: dict[tuple[str, int], m.Mark] = {}
+        # Those that have acknowledged something after a later epoch had.
+        self._overlapping: set[tuple[str, int]] = set()
 
     def watch(self, copy: Copy) -> None:
         leading, store = copy.leading, copy.store
@@ -35,22 +37,28 @@ class Witness:
             return
         if self._leaders.setdefault(key, leading) is not leading:
             self._world.fail(f"two primaries: both acknowledge in epoch {key[1]} of {key[0]}")
+        if any(name == key[0] and epoch > key[1] for name, epoch in self._leaders):
+            self._overlapping.add(key)
         if mark := store.tape.mark_at(leading.acknowledged):
             self._marks[key] = mark
 
     def forks(self, site: Site) -> Iterator[str]:
         """The hash chain makes each epoch's last acknowledged record stand for all before it."""
-        for source in site.spec.source_names:
-            kept = _marks_of([s for s in _stores(site) if s.name == source])
-            for (name, epoch), mark in self._marks.items():
-                if (
-                    name == source
-                    and kept.get(mark.record, mark.record < min(kept) and mark) != mark
-                ):
-                    yield (
-                        f"two primaries: epoch {epoch} of {source} has acknowledged "
-                        f"record {mark.record}, which its successor does not have"
-                    )
+        kept = {
+            source: _marks_of([each for each in _stores(site) if each.name == source])
+            for source in site.spec.source_names
+        }
+        for (source, epoch), mark in self._marks.items():
+            marks = kept[source]
+            if (
+                mark.record >= min(marks, default=mark.record + 1)
+                and marks.get(mark.record) != mark
+            ):
+                kind = "two primaries" if (source, epoch) in self._overlapping else "lost"
+                yield (
+                    f"{kind}: epoch {epoch} of {source} has acknowledged "
+                    f"record {mark.record}, which its successor does not have"
+                )
 
 
 def is_whole(site: Site) -> bool:

@@ -25,6 +25,7 @@ class Faults:
             self._kill: 4,
             self._freeze: 3,
             self._cut_power: 2,
+            self._strand: 2,
             self._light_fuse: 3,
             self._kill_in_recovery: 3,
             partial(self._divide, self._fabric.cuts, "cut"): 4,
@@ -78,6 +79,17 @@ class Faults:
         for host in hosts:
             self._site.cut_power(host, self._duration())
         return f"{' and '.join(each.name for each in hosts)}: the power fails"
+
+    def _strand(self) -> str:
+        """A node dies with records that it could not send to the other."""
+        copies = self._spec.copies_of(self._chance.choice(self._spec.source_names[1:]))
+        host, other = self._site.host_of[copies[0]], self._site.host_of[copies[-1]]
+        seconds, outage = self._chance.uniform(0, 0.25), self._duration()
+        self.over_at = max(self.over_at, self._world.now + seconds + outage)
+        self._fabric.cuts.append((host, other))
+        self._world.after(seconds, partial(self._site.cut_power, host, outage))
+        self._world.after(seconds, partial(self._fabric.cuts.remove, (host, other)))
+        return f"{host.name} cannot reach {other.name}, and its power fails in {seconds:.3f} s"
 
     def _light_fuse(self, name: str = "") -> str:
         host = self._site.host_of[name or self._copy()]

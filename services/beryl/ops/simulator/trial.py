@@ -17,6 +17,7 @@ from beryl.engine.shard import Shard
 from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions
 from beryl.model import messages as m
 from beryl.model.enums import SITE_ROLE_FOLLOWER
+from beryl.model.errors import BerylError
 from beryl.ops.ledger import Findings
 from beryl.ops.simulator import checks
 from beryl.ops.simulator import members as cast
@@ -55,6 +56,8 @@ def run_seed(seed: int, say: Callable[[str], None] | None = None) -> Outcome:
             trial.run()
         except StuckError as error:
             world.fail(f"no progress: {error}")
+        except BerylError as error:
+            world.fail(f"damage: {error}".replace(folder, ""))
         finally:
             trial.close()
     acknowledged = sum(each.ledger.acknowledged for each in trial.members)
@@ -78,7 +81,11 @@ class Trial:
         standing, may_lose = self._sites, False
         if len(standing) > 1 and self._chance.random() < 0.7:
             standing, may_lose = standing[1:], self._move_to_second_site()
-        self._await(lambda: all(map(checks.is_whole, standing)), "the exchange did not recover")
+        try:
+            self._await(lambda: all(map(checks.is_whole, standing)), "the exchange did not recover")
+        finally:
+            for failure in self._witnesses[standing[0]].forks(standing[0]):
+                self._world.fail(failure)
         self._await_all([each.finish() for each in self.members], "requests went unanswered")
         quitter = self.members[-1].mpid
         self._await(
@@ -86,8 +93,7 @@ class Trial:
         )
         self._audit(standing[0], may_lose)
         self._await(lambda: checks.are_level(standing), "the copies did not come level")
-        forks = self._witnesses[standing[0]].forks(standing[0])
-        for failure in (*forks, *checks.differences(standing, self._world)):
+        for failure in checks.differences(standing, self._world):
             self._world.fail(failure)
 
     def close(self) -> None:
