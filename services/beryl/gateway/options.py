@@ -1,7 +1,10 @@
 """Where and how a gateway, or the bridge to the other site, listens."""
 
 import dataclasses
+import errno
 import ipaddress
+import itertools
+import secrets
 import socket
 import ssl
 from dataclasses import dataclass
@@ -12,6 +15,11 @@ from beryl.directory.validation import parse_networks
 from beryl.model.errors import InputError
 
 SITE_NAME = "beryl-site"
+# Free ports come from below those that the kernel hands out, which any new socket might take
+# while a gateway is down. They come in turn, so that none is given twice, and leave room for
+# gateways on the ports that follow.
+_SPARE_PORTS = range(20_000, 32_000, 4)
+_next_spare = itertools.count(secrets.randbelow(len(_SPARE_PORTS)))
 
 
 def is_loopback(host: str) -> bool:
@@ -76,13 +84,18 @@ class GatewayOptions:
 
     def with_real_port(self, hint: str = "--port 0 picks a free port") -> Self:
         family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
-        try:
-            with socket.socket(family) as probe:
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                probe.bind((self.host, self.port))
-                return dataclasses.replace(self, port=probe.getsockname()[1])
-        except (OSError, OverflowError) as error:
-            raise InputError(f"cannot listen on {self.bind_address}: {error}; {hint}") from None
+        for _ in _SPARE_PORTS:
+            port = self.port or _SPARE_PORTS[next(_next_spare) % len(_SPARE_PORTS)]
+            try:
+                with socket.socket(family) as probe:
+                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                    probe.bind((self.host, port))
+                    return dataclasses.replace(self, port=port)
+            except (OSError, OverflowError) as error:
+                if self.port or getattr(error, "errno", None) != errno.EADDRINUSE:
+                    fault = f"cannot listen on {self.bind_address}: {error}; {hint}"
+                    raise InputError(fault) from None
+        raise InputError("no TCP port is free")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import json
-import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,8 +14,6 @@ from beryl.config.schema import Config, MemberEntry, PortEntry
 from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions
 from beryl.model.errors import InputError
 from beryl.vocabulary.changes import hash_token, new_token
-
-_SPARE_PORTS = range(20_000, 32_000, 4)
 
 
 def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec:
@@ -85,14 +82,7 @@ def scratch_folder(given: Path | None = None) -> Iterator[Path]:
 
 
 def spare_ports(count: int) -> list[int]:
-    """Free ones below those that the kernel hands out, which Ray's many sockets would take."""
-    found: list[int] = []
-    for port in random.sample(_SPARE_PORTS, len(_SPARE_PORTS)):
-        with contextlib.suppress(InputError):
-            found.append(GatewayOptions(port=port).with_real_port().port)
-        if len(found) == count:
-            return found
-    raise InputError("no TCP port is free")
+    return [GatewayOptions().with_real_port().port for _ in range(count)]
 
 
 class Guests:
