@@ -18,7 +18,7 @@ from beryl.model.sources import shard_name
 from beryl.ops.drills.timeline import PATIENCE_SECONDS, DrillError, until
 from beryl.ops.ledger import Findings, Ledger
 from beryl.vocabulary.desks import Operator
-from beryl.vocabulary.records import Report
+from beryl.vocabulary.records import Order, Report
 from beryl.vocabulary.results import OrderResult
 from beryl.vocabulary.terms import Side
 
@@ -92,6 +92,18 @@ class Load:
         """Stops sending, and holds each member's ledger against the exchange."""
         return self._run(self._audit(), "every request to be answered")
 
+    def resumes_within(self, seconds: float) -> bool:
+        since, shards = time.monotonic(), self.acceptances.values()
+        until(
+            lambda: all(e[-1] > since for e in shards) or time.monotonic() > since + seconds,
+            "orders to be accepted",
+        )
+        return all(each[-1] > since for each in shards)
+
+    def lost(self) -> list[Report]:
+        """What the exchange no longer has of the ledgers so far. It needs no working session."""
+        return self._run(self._lost(), "the reports to be read again")
+
     def _run(self, work: Coroutine[Any, Any, T], what: str) -> T:
         running = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
@@ -151,11 +163,21 @@ class Load:
             await each.client.sync()
         self._read()
         for each in members:
-            reader = await self._connect(each.token, each.first_cursors)
-            await reader.sync()
-            history = [report for report in reader.take_reports() if report.source]
-            findings.add(each.ledger.audit(history, await reader.open_orders()))
+            findings.add(each.ledger.audit(*await self._read_back(each)))
         return findings
+
+    async def _lost(self) -> list[Report]:
+        lost: list[Report] = []
+        for each in self._members.values():
+            told = list(each.ledger.reports)
+            kept = set((await self._read_back(each))[0])
+            lost += [report for report in told if report not in kept]
+        return lost
+
+    async def _read_back(self, member: _Member) -> tuple[list[Report], list[Order]]:
+        reader = await self._connect(member.token, member.first_cursors)
+        await reader.sync()
+        return [each for each in reader.take_reports() if each.source], await reader.open_orders()
 
 
 def _list_class(admin: Operator, underlying: str, shard: int) -> str:

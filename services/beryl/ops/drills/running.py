@@ -11,12 +11,14 @@ from beryl.ops.drills.catalog import DRILLS, Drill
 from beryl.ops.drills.exercise import Exercise
 from beryl.ops.drills.load import Load
 from beryl.ops.drills.stage import SHARDS, Layout, Stage, staged
-from beryl.ops.drills.timeline import Timeline, until
+from beryl.ops.drills.timeline import DrillError, Timeline, until
+from beryl.ops.ledger import Findings
 from beryl.ops.local import scratch_folder
 
 # A shard that is not hit has stopped trading if it accepts no order for this long.
 SPARED_PAUSE_SECONDS = 0.5
 _STEADY_SECONDS = 1.0
+_RESUME_SECONDS = 5.0
 
 
 @dataclass
@@ -67,6 +69,10 @@ def _run(name: str, stage: Stage) -> Verdict:
         try:
             exercise.trade_for(_STEADY_SECONDS)
             drill.inject(exercise)
+            # A member that was told more than the journal now holds cannot resume its session.
+            if not load.resumes_within(_RESUME_SECONDS) and (lost := load.lost()):
+                verdict.lost = len(lost)
+                raise DrillError(Findings(lost).faults()[0])
             exercise.trade_for(_STEADY_SECONDS)
             _time(drill, exercise, verdict)
             _audit(drill, exercise, verdict)
