@@ -1,12 +1,13 @@
 """A whole local cluster through the SDK, with every acknowledgement durable."""
 
 import asyncio
+import contextlib
 import functools
 import itertools
 import random
 import statistics
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ import uvloop
 
 from beryl.client import AsyncClient
 from beryl.cluster.collector import tune_collector
-from beryl.cluster.launch import launch
+from beryl.cluster.ray_runtime import ray_session
+from beryl.cluster.spec import NODE_A, NODE_B
 from beryl.config.entries import config_entries
 from beryl.config.schema import ClassEntry, ClusterSection, Config, GatewaySection
 from beryl.model.dates import to_date
@@ -39,7 +41,8 @@ SERIES_PER_CLASS = 25_000
 _SETTINGS = {"loss-of-communication": "10s"}
 _LIGHT_RATE = 200
 _ROUNDS = 3
-_QUOTES = "quote_sides_per_second"
+_ORDER_WINDOW, _BULK_WINDOW = 2048, 256
+_ORDERS, _QUOTES = "orders_per_second", "quote_sides_per_second"
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
 _RESTING_ORDERS = 10_000
 
@@ -63,40 +66,31 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         settings=dict(_SETTINGS),
     )
     config, seconds = guests.added_to(config), 1.25 if quick else 6
-    entries = config_entries(config)
-
-    def run(name: str, standby: bool) -> dict[str, Any]:
-        say(f"Starting the cluster {name}...")
-        shaped = config.model_copy(update={"cluster": ClusterSection(standby=standby)})
-        with (
-            tempfile.TemporaryDirectory(prefix="beryl-bench-", dir=data) as folder,
-            launch(spec_of(shaped, Path(folder)), entries) as cluster,
-        ):
-            tune_collector()
-            cluster.until_in_sync()
-
-            def connect(port: str) -> AsyncClient:
-                return AsyncClient(cluster.addresses, guests.tokens[port])
-
-            leases = cluster.leases()
-            figures = uvloop.run(_measure(connect, Path(folder), seconds, not standby, say))
-            if cluster.leases() != leases:
-                raise BerylError("a standby fell out of sync, so the figures would flatter it")
-            return figures
 
     if data is not None:
         data.mkdir(parents=True, exist_ok=True)
-    figures, standby = run("with single copies", False), run("with standbys", True)
+    with (
+        tempfile.TemporaryDirectory(prefix="beryl-bench-", dir=data) as scratch,
+        ray_session(marks=(NODE_A, NODE_B)),
+    ):
+        tune_collector()
+        alone, doubled = Path(scratch, "single"), Path(scratch, "standby")
+        say("Starting the cluster with single copies...")
+        with _set_up(config, guests, alone, standby=False) as single:
+            figures = uvloop.run(_measure(single, alone, seconds, say))
+            say("Starting the cluster with standbys...")
+            with _set_up(config, guests, doubled, standby=True) as paired:
+                standby = uvloop.run(_compare(single, paired, doubled, seconds, say))
     ratios = {
-        "orders_vs_published": figures["orders_per_second"] / PUBLISHED_ORDERS,
+        "orders_vs_published": figures[_ORDERS] / PUBLISHED_ORDERS,
         "quotes_vs_published": figures[_QUOTES] / PUBLISHED_QUOTE_SIDES,
         "latency_vs_floor": _latency_vs_floor(figures),
         "rpm_lag_vs_ack": figures["rpm_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "arm2_lag_vs_ack": figures["arm2_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "mass_cancel_vs_entry": figures["mass_cancel_ms"] / figures["quote_entry_ms"],
         "standby_latency_vs_floor": _latency_vs_floor(standby),
-        "standby_orders_vs_single": standby["orders_per_second"] / figures["orders_per_second"],
-        "standby_quotes_vs_single": standby[_QUOTES] / figures[_QUOTES],
+        "standby_orders_vs_single": standby[_ORDERS]["with"] / standby[_ORDERS]["without"],
+        "standby_quotes_vs_single": standby[_QUOTES]["with"] / standby[_QUOTES]["without"],
     }
     figures |= {f"standby_{name}": each for name, each in standby.items()}
     return {"figures": figures, "ratios": {name: round(each, 2) for name, each in ratios.items()}}
@@ -107,32 +101,61 @@ def _latency_vs_floor(figures: dict[str, Any]) -> float:
     return float(figures["light_load_us"]["p50"] / floor)
 
 
-async def _measure(
-    connect: Connect, folder: Path, seconds: float, with_protections: bool, say: Say
-) -> dict[str, Any]:
+@contextlib.contextmanager
+def _set_up(config: Config, guests: Guests, folder: Path, standby: bool) -> Iterator[Connect]:
+    from beryl.cluster.cluster import Cluster
+
+    spec = spec_of(config.model_copy(update={"cluster": ClusterSection(standby=standby)}), folder)
+    with Cluster(spec, config_entries(config)) as cluster:
+        cluster.until_in_sync()
+        leases = cluster.leases()
+        yield lambda port: AsyncClient(cluster.addresses, guests.tokens[port])
+        if cluster.leases() != leases:
+            raise BerylError("a standby fell out of sync, so the figures would flatter it")
+
+
+async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> dict[str, Any]:
     async with connect("TRADER") as trader:
         send = await _order_sender(trader)
         say("Latency at light load, and its floor...")
         figures: dict[str, Any] = await _light_load(send, folder, seconds)
-        if with_protections:
-            say("The lag of firm-wide protections...")
-            spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
-            figures |= await protections.lags(connect, spare, round(100 * seconds))
+        say("The lag of firm-wide protections...")
+        spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
+        figures |= await protections.lags(connect, spare, round(100 * seconds))
         say("Orders...")
-        figures["orders_per_second"] = rate = await _peak_rate(send, 2048, seconds)
+        [figures[_ORDERS]] = await _peak_rates([send], _ORDER_WINDOW, _ROUNDS, seconds)
         loaded = Latencies()
-        await pacing.open_loop(send, rate / 2, seconds, loaded)
+        await pacing.open_loop(send, figures[_ORDERS] / 2, seconds, loaded)
         figures["half_load_us"] = loaded.summary()
         await trader.mass_cancel()
     say("Quotes...")
     bulks = _quote_bulks()
     async with connect("MAKER") as maker:
-        endless = itertools.cycle(bulks)
-        rate = await _peak_rate(lambda: maker.quotes(next(endless)), 256, seconds)
+        [rate] = await _peak_rates([_quote_sender(maker)], _BULK_WINDOW, _ROUNDS, seconds)
         figures[_QUOTES] = rate * MAX_BULK_SIDES
-        if with_protections:
-            say("Mass cancellation...")
-            figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
+        say("Mass cancellation...")
+        figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
+    return figures
+
+
+async def _compare(
+    single: Connect, paired: Connect, folder: Path, seconds: float, say: Say
+) -> dict[str, Any]:
+    """The set-ups take short turns, for the machine's speed drifts by more than they differ."""
+    turns = 2 * _ROUNDS, seconds / 2
+    async with single("TRADER") as alone, paired("TRADER") as doubled:
+        senders = [await _order_sender(each) for each in (doubled, alone)]
+        say("Latency at light load, and its floor...")
+        figures: dict[str, Any] = await _light_load(senders[0], folder, seconds)
+        say("Orders, with and without...")
+        orders = await _peak_rates(senders, _ORDER_WINDOW, *turns)
+        for each in alone, doubled:
+            await each.mass_cancel()
+    say("Quotes, with and without...")
+    async with single("MAKER") as alone, paired("MAKER") as doubled:
+        bulks = await _peak_rates([*map(_quote_sender, (doubled, alone))], _BULK_WINDOW, *turns)
+    figures[_ORDERS] = {"with": orders[0], "without": orders[1]}
+    figures[_QUOTES] = {"with": bulks[0] * MAX_BULK_SIDES, "without": bulks[1] * MAX_BULK_SIDES}
     return figures
 
 
@@ -150,9 +173,18 @@ async def _light_load(send: pacing.Send, folder: Path, seconds: float) -> dict[s
     return {name: each.summary() for name, each in found.items()}
 
 
-async def _peak_rate(send: pacing.Send, window: int, seconds: float) -> int:
-    rates = [await pacing.saturate(send, window, seconds) for _ in range(_ROUNDS)]
-    return round(statistics.median(rates))
+async def _peak_rates(
+    senders: list[pacing.Send], window: int, rounds: int, seconds: float
+) -> list[int]:
+    rates = [
+        [await pacing.saturate(send, window, seconds) for send in senders] for _ in range(rounds)
+    ]
+    return [round(statistics.median(each)) for each in zip(*rates, strict=True)]
+
+
+def _quote_sender(maker: AsyncClient) -> pacing.Send:
+    endless = itertools.cycle(_quote_bulks())
+    return lambda: maker.quotes(next(endless))
 
 
 async def _order_sender(client: AsyncClient) -> pacing.Send:
