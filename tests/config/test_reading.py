@@ -10,6 +10,8 @@ from beryl.config.entries import config_entries
 from beryl.config.reading import MAX_FILE_MIB, read_config
 from beryl.listings.generating import generate_chain
 from beryl.model.errors import InputError
+from beryl.ops.local import spec_of
+from tests.support.needs import ROOT
 
 CLEAN = """\
 # Société
@@ -107,3 +109,12 @@ def test_a_new_exchange_has_a_config_that_lists_its_chain(tmp_path):
     assert lists == [list(each.listings) for each in chain.classes.values()]
     with pytest.raises(InputError, match="exists already"):
         create_exchange(tmp_path, chain, 2, 0)
+
+
+def test_the_production_example_has_standbys_on_a_second_disk():
+    folder = ROOT / "deploy" / "production"
+    config = read_config(folder)
+    spec = spec_of(config, folder)
+    assert spec.folder_of("shard-3").parent != spec.folder_of("shard-3.b").parent
+    assert len(spec.gateways) == 2 and all(each.tls for each in spec.gateways)
+    assert config_entries(config)
