@@ -26,7 +26,7 @@ COMPILED = [
     "model/symbols.py",
     "model/ticks.py",
     "model/topics.py",
-    "engine/*.py",
+    "engine/**/*.py",
     "directory/routing.py",
     "ops/bench/steps.py",
     "vocabulary/answers.py",

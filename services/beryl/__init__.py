@@ -3,10 +3,12 @@
 from beryl.model.errors import AccessError, BerylError, InputError, UnavailableError
 from beryl.sandbox.exchange import Exchange
 from beryl.version import __version__
-from beryl.vocabulary.desks import Operator, Trader
+from beryl.vocabulary.desks import Feed, Operator, Trader
 from beryl.vocabulary.inbox import MissedReportsError
 from beryl.vocabulary.records import (
+    Auction,
     Book,
+    ClassNotice,
     Gauge,
     Level,
     OptionClass,
@@ -17,14 +19,18 @@ from beryl.vocabulary.records import (
     SiteFailover,
     Top,
 )
-from beryl.vocabulary.results import ControlResult, OrderResult, QuoteResult, QuoteSide
+from beryl.vocabulary.results import Contra, ControlResult, OrderResult, QuoteResult, QuoteSide
 
 __all__ = [
     "AccessError",
+    "Auction",
     "BerylError",
     "Book",
+    "ClassNotice",
+    "Contra",
     "ControlResult",
     "Exchange",
+    "Feed",
     "Gauge",
     "InputError",
     "Level",

@@ -106,7 +106,7 @@ def test_quotes_outlive_a_move_to_another_gateway_and_a_shards_restart(live):
     client.sync()
     live.until_whole()
     assert bids(live, symbols) == ["1.00", "1.00"]
-    until(lambda: "shard-1 died and is running again" in live.program.stderr)
+    until(lambda: "shard-1 has stopped and is running again" in live.program.stderr)
     assert len(live.program.stdout.splitlines()) == 1
 
 

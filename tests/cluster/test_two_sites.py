@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from beryl.client import Client
-from beryl.config.deriving import set_cluster_keys
+from beryl.config.deriving import set_keys
 from beryl.config.reading import read_config
 from beryl.ops.rolling import unsettled
 from beryl.v1 import failover_pb2, site_pb2_grpc
@@ -59,7 +59,7 @@ def both_sites(own_ray, tmp_path_factory):
     root, env = tmp_path_factory.mktemp("sites"), mutated("poison")
     first, second = init_folder(root / "first"), root / "second"
     beryl("dr", "init", first, second, "--synchronous")
-    set_cluster_keys(first, standby=True)
+    set_keys(first, "cluster", standby=True)
     with (
         Program(*BERYL, "dr", "follow", second, "--json", env=env) as program,
         RunningExchange(first, env=env) as exchange,

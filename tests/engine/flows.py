@@ -43,8 +43,8 @@ def flow(seed, length):
     for number in range(length):
         id, side, chance = f"o{number}", pick.choice((BUY, SELL)), pick.random()
         size = pick.choice((1, 2, 4, 5, 6, 10, 10, 20, pick.randint(1, 60)))
-        if number % 200 in (170, 190):
-            yield ("next_day" if number % 200 == 170 else "open", None)
+        if number % 200 == 170:
+            yield "next_day", None
         elif chance < 0.35:
             size = pick.choice((0, 10, 10, 20, 30, pick.randint(10, 99)))
             yield "quote", pick.choice(MAKERS), side, size, price(side, pick.random() < 0.04)
@@ -112,8 +112,6 @@ class Run:
                 desk.replace(id, size, dollars(price), new_id=new_id, symbol=CALL)
             case ("next_day",):
                 self.exchange.close_trading()
-                self.exchange.start_day()
-            case ("open",):
                 self.exchange.open_trading()
         reports = [(mpid, each) for mpid, desk in desks.items() for each in desk.take_reports()]
         return sorted(reports, key=lambda pair: pair[1].sequence)

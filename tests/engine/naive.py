@@ -56,7 +56,6 @@ class NaiveBook:
         self.price_time = allocation == "price-time"
         self.overlays = overlays.split(",")
         self.plmm = plmm if "plmm" in self.overlays else None
-        self.is_open = True
         self.entries = []  # Oldest first.
         self.trades = Counter()  # Contracts by buyer, seller and price.
 
@@ -65,8 +64,6 @@ class NaiveBook:
         return max(prices, key=lambda price: price * side, default=None)
 
     def order(self, entry):
-        if not self.is_open and entry.time_in_force in ("ioc", "fok"):
-            return
         self._enter(entry)
 
     def cancel(self, name):
@@ -86,21 +83,9 @@ class NaiveBook:
             self._enter(Entry(mpid, mpid, side, size, price, is_quote=True))
 
     def next_day(self):
-        self.is_open = False
         self.entries = [entry for entry in self.entries if entry.time_in_force == "gtc"]
         for entry in self.entries:
             entry.turner = False
-
-    def open(self):
-        if self.is_open:
-            return
-        self.is_open = True
-        limits = [entry for entry in self.entries if entry.price is not None]
-        markets = [entry for entry in self.entries if entry.price is None]
-        if markets or any(a.side != b.side and a.reaches(b.price) for a in limits for b in limits):
-            self.entries = []
-            for entry in limits + markets:
-                self._enter(entry)
 
     def _change(self, entry, size, price):
         if price == entry.price and entry.filled < size <= entry.size:
@@ -113,12 +98,11 @@ class NaiveBook:
 
     def _enter(self, entry):
         entry.turner = False
-        if self.is_open:
-            self._match(entry)
-            if not entry.left or entry.price is None or entry.time_in_force in ("ioc", "fok"):
-                return
-            best = self.best(entry.side)
-            entry.turner = best is None or (entry.price - best) * entry.side > 0
+        self._match(entry)
+        if not entry.left or entry.price is None or entry.time_in_force in ("ioc", "fok"):
+            return
+        best = self.best(entry.side)
+        entry.turner = best is None or (entry.price - best) * entry.side > 0
         self.entries.append(entry)
 
     def _match(self, incoming):

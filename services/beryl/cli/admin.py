@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Change a running exchange.", no_args_is_help=True)
 as_operator = supplied_by(connect, port="operator")
 
+Scope = Annotated[str, typer.Argument(help="Default: every class.")]
 Words = Annotated[str, typer.Option(help="Separated by commas.")]
 
 
@@ -30,8 +31,10 @@ def status(client: "Client", as_json: Json = False) -> None:
     lines = [f"Trading date {state['trading_date']}"]
     lines += _section(state["sources"], "name", "up", "pid", "records", "open_orders", "trades")
     lines += ["", *site_table(state["site"])] if state["site"] else []
-    lines += _section(state["classes"], "underlying", "shard", "state", "series")
-    lines += _section(state["members"], "mpid", "firm", "role", "appointments", "ssp")
+    lines += _section(state["classes"], "underlying", "shard", "state", "luld", "series")
+    lines += _section(
+        state["members"], "mpid", "firm", "role", "appointments", "ssp", "mpo", "resubmit"
+    )
     lines += _section(state["ports"], "name", "mpid", "roles", "type", "allow")
     lines += ["", *table(("setting", "value"), state["settings"].items())]
     lines += _section(state["groups"], "name", "owner", "mpids", "clearing", "controller")
@@ -61,9 +64,7 @@ def _section(rows: list[dict[str, Any]], *columns: str) -> list[str]:
 
 @app.command("open")
 @as_operator
-def open_trading(
-    client: "Client", underlying: Annotated[str, typer.Argument()] = "", as_json: Json = False
-) -> None:
+def open_trading(client: "Client", underlying: Scope = "", as_json: Json = False) -> None:
     """Open one class or all. After a close, this starts the next trading day."""
     client.admin.open_trading(underlying)
     done(as_json, f"{underlying or 'Every class'} is open.")
@@ -87,6 +88,36 @@ def start_day(
     done(as_json, f"The trading date is {client.admin.status()['trading_date']}.")
 
 
+@app.command()
+@as_operator
+def halt(client: "Client", underlying: Scope = "", as_json: Json = False) -> None:
+    """Halt one class or all, and purge their quotes."""
+    client.admin.halt(underlying)
+    done(as_json, f"{underlying or 'Every class'} is halted.")
+
+
+@app.command()
+@as_operator
+def resume(client: "Client", underlying: Scope = "", as_json: Json = False) -> None:
+    """End the exchange's own halt. The class reopens after a notice."""
+    client.admin.resume(underlying)
+    done(as_json, f"The exchange's halt of {underlying or 'every class'} is lifted.")
+
+
+@app.command()
+@as_operator
+def closing_only(
+    client: "Client",
+    underlying: str,
+    symbols: Annotated[list[str] | None, typer.Argument(metavar="[SYMBOL]...")] = None,
+    lift: Annotated[bool, typer.Option("--lift", help="Allow opening orders again.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Limit these series, or all of the class, to orders that close a position."""
+    client.admin.set_closing_only(underlying, symbols or (), not lift)
+    done(as_json, "They take opening orders again." if lift else "They take closing orders only.")
+
+
 @app.command("set")
 @as_operator
 def set_setting(client: "Client", name: str, value: str, as_json: Json = False) -> None:
@@ -106,12 +137,13 @@ def list_class(
     plmm: Annotated[str | None, typer.Option(metavar="MPID")] = None,
     min_quote: int | None = None,
     style: Annotated[str | None, typer.Option(help="american or european.")] = None,
+    close: Annotated[str | None, typer.Option(help="regular or late.")] = None,
     shard: int | None = None,
     as_json: Json = False,
 ) -> None:
     """List a class, or change the options given of one that is listed."""
     given = {"ticks": ticks, "allocation": allocation, "overlays": overlays, "plmm": plmm}
-    given |= {"style": style}
+    given |= {"style": style, "close": close}
     options: dict[str, Any] = {}
     for listed in client.classes():
         if listed.underlying == underlying.upper():
@@ -164,10 +196,14 @@ def add_member(
     firm: str = "",
     appointments: Annotated[str | None, typer.Option(help="Classes. Default: all.")] = None,
     ssp: Annotated[bool, typer.Option("--ssp", help="Turn on Single Side Protection.")] = False,
+    mpo: Annotated[bool, typer.Option("--mpo", help="The Managed Protection Override.")] = False,
+    resubmit: Annotated[int, typer.Option(help="Times to resubmit a cancelled order.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Admit a member, or replace its role and appointments."""
-    client.admin.add_member(mpid, role, firm=firm, appointments=appointments, ssp=ssp)
+    """Admit a member, or replace its role, appointments and instructions."""
+    client.admin.add_member(
+        mpid, role, firm=firm, appointments=appointments, ssp=ssp, mpo=mpo, resubmit=resubmit
+    )
     done(as_json, f"{mpid} is a member.")
 
 

@@ -88,7 +88,7 @@ def promote(
         (e["source"], e["record"], e["sequence"], to_time(e["stamp"]), e["cut"], e["chain"][:16])
         for e in result["ends"]
     )
-    loss = "Whatever the old site acknowledged after these ends is lost."
+    loss = "Whatever the old site acknowledged after these ends is lost. See that it stays down."
     if result["drained"] or result["synchronous"]:
         why = "gave up all that it had" if result["drained"] else "was last heard to be synchronous"
         loss = f"Nothing that was acknowledged is lost: the old site {why}."

@@ -11,16 +11,19 @@ from beryl.cli import (
     admin,
     admin_risk,
     bench,
+    broker,
     chain,
     demo,
     dr,
     drill,
     exchange,
+    feed,
     journal,
     protecting,
     scenario,
     simulate,
     trading,
+    watching,
 )
 from beryl.cli.output import Json, emit, warn
 from beryl.model.errors import AccessError, BerylError, InputError
@@ -46,17 +49,18 @@ def version(as_json: Json = False) -> None:
     emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
 
 
-_RUNNING = demo.demo, exchange.init, exchange.up
+_RUNNING = demo.demo, exchange.init, exchange.up, broker.broker
 _CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate
 
 for command in (*_RUNNING, *_CHECKING):
     app.command()(command)
-for remote in (*trading.COMMANDS, *protecting.COMMANDS):
+for remote in (*trading.COMMANDS, *watching.COMMANDS, *protecting.COMMANDS):
     app.command()(remote)
 for remote in admin_risk.COMMANDS:
     admin.app.command()(remote)
 app.command()(admin.status)
 app.add_typer(admin.app, name="admin")
+app.add_typer(feed.app, name="feed")
 app.add_typer(dr.app, name="dr")
 app.add_typer(journal.app, name="journal")
 app.add_typer(bench.app, name="bench")

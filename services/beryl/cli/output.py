@@ -21,6 +21,12 @@ def emit(as_json: bool, data: object, *lines: str) -> None:
         print(*map(printable, lines), sep="\n", flush=True)
 
 
+def conclude(result: Any, names: Sequence[str], as_json: bool) -> None:
+    """Prints the answer to a request, and exits with 1 if that was a rejection."""
+    emit(as_json, {name: getattr(result, name) for name in names}, repr(result)[1:-1])
+    raise typer.Exit(0 if result.accepted else 1)
+
+
 def warn(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
 

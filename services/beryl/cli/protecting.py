@@ -6,7 +6,7 @@ import typer
 
 from beryl.cli.admin import gauge_table
 from beryl.cli.options import connect, supplied_by
-from beryl.cli.output import Json, emit
+from beryl.cli.output import Json, conclude, emit
 from beryl.vocabulary.results import ControlResult
 from beryl.vocabulary.views import plain_gauge
 
@@ -60,14 +60,13 @@ def purge(client: "Client", underlying: Underlying = "", as_json: Json = False) 
 
 @supplied_by(connect, port="maker")
 def reenter(client: "Client", underlying: Underlying = "", as_json: Json = False) -> None:
-    """Let a maker quote again after ARM or a purge."""
+    """Let a maker quote again after ARM, a purge or a halt."""
     _show(client.reenter(underlying), as_json)
 
 
 def _show(result: ControlResult, as_json: bool) -> None:
     names = ("accepted", "reason", "text", "orders", "quote_sides")
-    emit(as_json, {name: getattr(result, name) for name in names}, repr(result)[1:-1])
-    raise typer.Exit(0 if result.accepted else 1)
+    conclude(result, names, as_json)
 
 
 COMMANDS = (risk, mass_cancel, unblock, purge, reenter)

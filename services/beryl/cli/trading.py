@@ -1,24 +1,20 @@
-"""Trading and watching from a shell."""
+"""Trading from a shell."""
 
-import contextlib
-import itertools
 from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from beryl.cli.options import connect, supplied_by
-from beryl.cli.output import Json, emit, table
-from beryl.directory.calendar import to_time
+from beryl.cli.output import Json, conclude, emit, table
 from beryl.model.errors import InputError
-from beryl.model.symbols import canonical
-from beryl.vocabulary.records import Level, Sale
 from beryl.vocabulary.results import OrderResult
-from beryl.vocabulary.terms import Origin, Side, TimeInForce
+from beryl.vocabulary.terms import CrossKind, Origin, Side, TimeInForce
 
 if TYPE_CHECKING:
     from beryl.client import Client
 
 Symbol = Annotated[str, typer.Argument(help="An OCC symbol; beryl series lists them.")]
+Closing = Annotated[bool, typer.Option("--closing", help="It closes a position.")]
 OrderId = Annotated[str, typer.Argument(metavar="ID")]
 
 
@@ -30,9 +26,15 @@ def order(
     symbol: Symbol,
     price: Annotated[str, typer.Argument(help='A limit such as 1.05, or "market".')],
     id: Annotated[str | None, typer.Option(help="Default: one is made up.")] = None,
-    tif: Annotated[str, typer.Option(help="day, gtc, ioc or fok.")] = "day",
+    tif: Annotated[str, typer.Option(help="day, gtc, ioc, fok, aoc, opg or sao.")] = "day",
     origin: Annotated[str | None, typer.Option(help="customer, pro-customer, firm, ...")] = None,
     directed_to: Annotated[str, typer.Option(metavar="MPID")] = "",
+    post_only: Annotated[bool, typer.Option("--post-only", help="Never take liquidity.")] = False,
+    dnr: Annotated[bool, typer.Option("--dnr", help="Do not route it.")] = False,
+    iso: Annotated[bool, typer.Option("--iso", help="An Intermarket Sweep Order.")] = False,
+    attributable: Annotated[bool, typer.Option("--attributable", help="Show the MPID.")] = False,
+    closing: Closing = False,
+    mvp: Annotated[int | None, typer.Option(help="Price protection, in ticks.")] = None,
     as_json: Json = False,
 ) -> None:
     """Send an order. The status is 1 if it is rejected."""
@@ -45,6 +47,43 @@ def order(
         time_in_force=cast(TimeInForce, tif),
         origin=cast(Origin | None, origin),
         directed_to=directed_to,
+        post_only=post_only,
+        dnr=dnr,
+        iso=iso,
+        attributable=attributable,
+        closing=closing,
+        mvp=mvp,
+    )
+    _show(result, as_json)
+
+
+@supplied_by(connect)
+def cross(
+    client: "Client",
+    kind: Annotated[str, typer.Argument(help="prime, solicitation, customer or qcc")],
+    side: Annotated[str, typer.Argument(help="That of the agency order: buy or sell")],
+    size: int,
+    symbol: Symbol,
+    price: str,
+    id: Annotated[str | None, typer.Option(help="Default: one is made up.")] = None,
+    origin: Annotated[str, typer.Option(help="That of the agency order.")] = "customer",
+    auto_match: Annotated[str | None, typer.Option(help='A limit, or "market".')] = None,
+    last_priority: Annotated[bool, typer.Option("--last-priority")] = False,
+    closing: Closing = False,
+    as_json: Json = False,
+) -> None:
+    """Send a paired order. The status is 1 if it is rejected."""
+    result = client.cross(
+        cast(CrossKind, kind),
+        symbol,
+        cast(Side, side),
+        size,
+        price.removeprefix("@"),
+        id=id,
+        origin=cast(Origin, origin),
+        auto_match=auto_match,
+        last_priority=last_priority,
+        closing=closing,
     )
     _show(result, as_json)
 
@@ -93,73 +132,9 @@ def orders(
     emit(as_json, {"orders": found}, *table(columns, rows))
 
 
-@supplied_by(connect)
-def series(
-    client: "Client", underlying: Annotated[str, typer.Argument()] = "", as_json: Json = False
-) -> None:
-    """List the series of one class, or of all."""
-    listed = client.series(underlying)
-    rows = ((each.symbol, each.underlying, each.expiry, each.right, each.strike) for each in listed)
-    emit(
-        as_json, {"series": listed}, *table(("symbol", "class", "expiry", "right", "strike"), rows)
-    )
-
-
-@supplied_by(connect, port="viewer")
-def book(
-    client: "Client",
-    symbol: Symbol,
-    depth: Annotated[int, typer.Option(min=1, help="Price levels a side.")] = 10,
-    as_json: Json = False,
-) -> None:
-    """Show a series' book and last sale."""
-    view = client.book(symbol, depth)
-    sale = view.last_sale
-    last = f", last {sale.size}@{sale.price}, volume {sale.volume}" if sale else ""
-    rows = (map(_level, pair) for pair in itertools.zip_longest(view.bids, view.offers))
-    emit(
-        as_json,
-        view,
-        f"{view.symbol} {view.state}{last}",
-        *table(("bid", "offer"), map(list, rows)),
-    )
-
-
-@supplied_by(connect, port="viewer")
-def watch(
-    client: "Client",
-    names: Annotated[
-        list[str] | None, typer.Argument(metavar="[UNDERLYING|SYMBOL]...", help="Default: all.")
-    ] = None,
-    count: Annotated[int | None, typer.Option(min=1, help="Stop after this many lines.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print a JSON object a line.")] = False,
-) -> None:
-    """Print a snapshot of the market and then every update, until Ctrl-C."""
-    wanted = {canonical(name) for name in names or []}
-    classes = {each.symbol: each.underlying for each in client.series()} if wanted else {}
-    updates = client.watch(*{classes.get(name, name) for name in wanted})
-    shown = (each for each in updates if not wanted or {each.symbol, each.underlying} & wanted)
-    with contextlib.suppress(KeyboardInterrupt):
-        for update in itertools.islice(shown, count):
-            if isinstance(update, Sale):
-                kind, news = "sale", f"{update.size}@{update.price}"
-            else:
-                kind, news = "top", f"{_level(update.bid)}  {_level(update.offer)}  {update.state}"
-            line = f"{to_time(update.stamp):%H:%M:%S.%f}  {update.symbol}  {kind:<4}  {news}"
-            emit(as_json, {kind: update}, line)
-
-
-def _level(level: Level | None) -> str:
-    if level is None:
-        return "-"
-    customers = f" ({level.customer_size} customer)" if level.customer_size else ""
-    return f"{level.size}@{level.price}{customers}"
-
-
 def _show(result: OrderResult, as_json: bool) -> None:
     names = ("id", "accepted", "status", "reason", "text", "filled", "leaves", "fills")
-    emit(as_json, {name: getattr(result, name) for name in names}, repr(result)[1:-1])
-    raise typer.Exit(0 if result.accepted else 1)
+    conclude(result, names, as_json)
 
 
-COMMANDS = (order, cancel, replace, orders, series, book, watch)
+COMMANDS = (order, cross, cancel, replace, orders)

@@ -14,11 +14,11 @@ from beryl.client.session import Session
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import AccessError, BerylError
-from beryl.vocabulary import looking, operating, protecting, supervising, trading
+from beryl.vocabulary import feeding, looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import as_method
-from beryl.vocabulary.records import Report, Sale, SiteFailover, Top
-from beryl.vocabulary.views import updates_of
+from beryl.vocabulary.market_views import updates_of
+from beryl.vocabulary.records import Report, SiteFailover, Update
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -50,6 +50,7 @@ class AsyncClient:
     """
 
     order = _awaitable(trading.order)
+    cross = _awaitable(trading.cross)
     cancel = _awaitable(trading.cancel)
     replace = _awaitable(trading.replace)
     quote = _awaitable(trading.quote)
@@ -81,6 +82,7 @@ class AsyncClient:
     ) -> None:
         addresses = [address] if isinstance(address, str) else address
         self.admin = AsyncAdmin(self)
+        self.feed = AsyncFeed(self)
         self._connection = Connection(addresses, token, tls, patience)
         self._start_cursors = dict(cursors or {})
         self._cancel_on_disconnect = cancel_on_disconnect
@@ -157,7 +159,7 @@ class AsyncClient:
         while True:
             yield await self.next_report()
 
-    async def watch(self, *underlyings: str) -> AsyncGenerator[Top | Sale, None]:
+    async def watch(self, *underlyings: str) -> AsyncGenerator[Update, None]:
         """A snapshot of the classes, or of all, and then every update. A break brings a new one."""
         async with contextlib.aclosing(self._watch_in_batches(underlyings)) as batches:
             async for updates in batches:
@@ -166,7 +168,7 @@ class AsyncClient:
 
     async def _watch_in_batches(
         self, underlyings: Sequence[str]
-    ) -> AsyncGenerator[list[Top | Sale], None]:
+    ) -> AsyncGenerator[list[Update], None]:
         async with contextlib.aclosing(market_batches(self._connection, underlyings)) as responses:
             async for batches in responses:
                 yield [update for batch in batches for update in updates_of(batch)]
@@ -190,7 +192,19 @@ class AsyncClient:
         return self._session
 
 
-class AsyncAdmin:
+class AsyncFeed:
+    """The verbs of a feed, at `AsyncClient.feed`."""
+
+    away_quote = _awaitable(feeding.away_quote)
+    away_quotes = _awaitable(feeding.away_quotes)
+    underlying_quote = _awaitable(feeding.underlying_quote)
+    underlying_status = _awaitable(feeding.underlying_status)
+
+    def __init__(self, client: AsyncClient) -> None:
+        self._perform = client._perform
+
+
+class AsyncAdmin(AsyncFeed):
     """The operator's verbs, at `AsyncClient.admin`."""
 
     set_setting = _awaitable(operating.set_setting)
@@ -203,6 +217,9 @@ class AsyncAdmin:
     start_day = _awaitable(operating.start_day)
     open_trading = _awaitable(operating.open_trading)
     close_trading = _awaitable(operating.close_trading)
+    halt = _awaitable(operating.halt)
+    resume = _awaitable(operating.resume)
+    set_closing_only = _awaitable(operating.set_closing_only)
     status = _awaitable(operating.exchange_status)
     take_snapshots = _awaitable(operating.take_snapshots)
     switch_over = _awaitable(operating.switch_over)
@@ -220,6 +237,3 @@ class AsyncAdmin:
     unblock = _awaitable(supervising.unblock)
     set_arm = _awaitable(supervising.set_arm)
     set_arm2 = _awaitable(supervising.set_arm2)
-
-    def __init__(self, client: AsyncClient) -> None:
-        self._perform = client._perform

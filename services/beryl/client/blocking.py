@@ -15,8 +15,8 @@ from beryl.client.connection import Tls
 from beryl.client.session import COMFORTABLE_BACKLOG
 from beryl.vocabulary import trading
 from beryl.vocabulary.action import Action
-from beryl.vocabulary.desks import Operator, Trader, as_method
-from beryl.vocabulary.records import Report, Sale, SiteFailover, Top
+from beryl.vocabulary.desks import Feed, Operator, Trader, as_method
+from beryl.vocabulary.records import Report, SiteFailover, Update
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -74,6 +74,7 @@ class Client(Trader):
             cancel_on_disconnect=cancel_on_disconnect,
         )
         self.admin: Operator = _Admin(self)
+        self.feed: Feed = self.admin
         self.nowait = Pipeline(self._client)
         _run(self._client.connect())
 
@@ -121,11 +122,11 @@ class Client(Trader):
         while True:
             yield self.next_report()
 
-    def watch(self, *underlyings: str) -> Iterator[Top | Sale]:
+    def watch(self, *underlyings: str) -> Iterator[Update]:
         """A snapshot of the classes, or of all, and then every update. A break brings a new one."""
         batches = self._client._watch_in_batches(underlyings)
 
-        async def next_batch() -> list[Top | Sale]:
+        async def next_batch() -> list[Update]:
             return await anext(batches)
 
         # When this iterator is dropped, so is `batches`, and the loop then closes the stream.
@@ -144,6 +145,7 @@ class Pipeline:
     """The trading verbs without the wait. They block only while many requests are unanswered."""
 
     order = _pipelined(trading.order)
+    cross = _pipelined(trading.cross)
     cancel = _pipelined(trading.cancel)
     replace = _pipelined(trading.replace)
     quote = _pipelined(trading.quote)

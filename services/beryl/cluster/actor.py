@@ -1,6 +1,7 @@
 """The Ray actor. Ray places, restarts and finds it; its service runs on a loop of its own."""
 
 import asyncio
+import dataclasses
 import logging
 import logging.handlers
 import os
@@ -18,7 +19,7 @@ from beryl.cluster.surroundings import Surroundings
 from beryl.links.peer import Network
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
-from beryl.model.sources import BRIDGE, COORDINATOR, split_name
+from beryl.model.sources import BRIDGE, COORDINATOR, source_of, split_name
 
 _LOG_BYTES = 16 << 20
 _LOCATE_SECONDS = 1.0
@@ -127,6 +128,10 @@ class Part:
         spec, name = self._spec, self._name
         host = ray.util.get_node_ip_address()  # type: ignore[no-untyped-call]
         around = Surroundings(ray_network(spec), host)
+        if spec.broker is not None and source_of(name) in spec.shard_names:
+            from beryl.cluster.broker_line import BrokerLine
+
+            around = dataclasses.replace(around, broker=BrokerLine(spec.broker))
         if name == COORDINATOR:
             return Coordinator(spec, around)
         if name in spec.copy_names:

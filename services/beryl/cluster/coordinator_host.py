@@ -4,10 +4,13 @@ from beryl.cluster.host import Host, Post
 from beryl.directory.configuring import amendments
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
+from beryl.directory.schedule import due_changes, moments_until
 from beryl.links.floodgate import Floodgate
 from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.model.message import Message
+
+_CALENDAR = "calendar"
 
 
 class CoordinatorHost(Host):
@@ -25,9 +28,14 @@ class CoordinatorHost(Host):
                 self._amend(amendment)
         else:
             return await super().answer(question)
+        self.tick()
         self.commit()
         await self.streams.followed()
         return m.ApplyResponse()
+
+    def tick(self) -> None:
+        for change in due_changes(self._directory, self.now()):
+            self.apply(m.Amend(_CALENDAR, change))
 
     def _amend(self, amendment: m.Amend) -> None:
         change = amendment.change
@@ -36,6 +44,8 @@ class CoordinatorHost(Host):
         if not isinstance(change, m.SetClock):
             self.apply(amendment)
         elif self.spec.manual_clock:
-            self.apply(amendment, change.stamp)
+            for moment in moments_until(self._directory, change.stamp):
+                self.apply(m.Amend(amendment.author, m.SetClock(moment)), moment)
+                self.tick()
         else:
             raise InputError("this exchange runs on the real clock, which cannot be set")

@@ -157,6 +157,9 @@ class Host:
         status.following = [m.Cursor(name, each.sequence) for name, each in self.followers.items()]
         return status
 
+    def alarms(self) -> list[str]:
+        return []
+
     def tick(self) -> None:
         """For a host that keeps timers."""
 

@@ -117,6 +117,7 @@ class Leading:
             status.remote_behind = self._store.position.record - self._remote.feed.held
         elif status.synchronous and self._roster.role == SITE_ROLE_PRIMARY:
             status.alarms.append("it acknowledges nothing until the other site is back")
+        status.alarms += self.host.alarms()
         if self._post.spec.standby and not self._tenure.lease.standby:
             status.alarms.append("it has no standby in sync")
 

@@ -70,6 +70,8 @@ class Liaison:
         term = self._registrar.site.term + 1
         if theirs is None:
             return term, False
+        if theirs.exchange not in ("", self._registrar.site.exchange):
+            raise InputError(f"{self.fault}, so it cannot be fenced; stop it, and promote again")
         if theirs.role == e.SITE_ROLE_PRIMARY and not force:
             raise InputError("the primary site still answers; --force stops it, and takes over")
         self._ends()  # The old site must not be stopped for a promotion that cannot be made.

@@ -1,18 +1,27 @@
-"""A shard's service: requests, news of sessions, and market data."""
+"""A shard's service: requests, timers, news of sessions and from the feed, and market data."""
+
+import asyncio
 
 from beryl.cluster.directed_host import DirectedHost
+from beryl.cluster.dispatcher import Dispatcher
 from beryl.cluster.host import Post
 from beryl.cluster.vigil import Vigil
 from beryl.engine import queries
+from beryl.engine.away.news import check_venues
 from beryl.engine.gauges import list_gauges
 from beryl.engine.shard import Shard
 from beryl.links.floodgate import Floodgate
 from beryl.links.link import Link
 from beryl.model import messages as m
+from beryl.model.dates import SECOND
 from beryl.model.enums import TOPIC_MARKET
-from beryl.model.errors import InputError
+from beryl.model.errors import InputError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
+from beryl.sandbox.agenda import next_due
+
+# The loop's timers are coarse, and one that rang early would only have to be set again.
+_ALARM_SLACK_SECONDS = 0.0005
 
 
 class ShardHost(DirectedHost):
@@ -21,6 +30,11 @@ class ShardHost(DirectedHost):
         assert isinstance(self.machine, Shard)
         self._shard = self.machine
         self._vigil = Vigil(self._shard.market, is_timed=not post.spec.manual_clock)
+        self._dispatcher: Dispatcher | None = None
+        if (broker := post.surroundings.broker) is not None:
+            self._dispatcher = Dispatcher(self._shard.market, broker, gate, self.shift, self.apply)
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_stamp = 0
 
     async def start(self) -> None:
         """It listens only when it has acted on all that it missed while it was down."""
@@ -33,7 +47,22 @@ class ShardHost(DirectedHost):
         # The gateways send all that a deposed risk actor had again, by way of its successor.
         lease = self.roster.leases.get(submit.risk)
         if submit.requests is not None and (lease is None or submit.epoch >= lease.epoch):
+            self._do_what_is_due()
             self.apply(submit.requests)
+
+    def relay(self, source: str, events: list[m.Event]) -> None:
+        """A manual clock jumps, and what falls due on the way must come at its own time."""
+        if not self.spec.manual_clock:
+            super().relay(source, events)
+            return
+        for event in events:
+            self._do_what_is_due(event.stamp)
+            super().relay(source, [event])
+        self.release()
+
+    def commit(self) -> None:
+        self._do_what_is_due()
+        super().commit()
 
     def screen(self, command: m.Command) -> m.Command | None:
         if not isinstance(command, m.Requests):
@@ -76,6 +105,10 @@ class ShardHost(DirectedHost):
 
     def publish(self, events: list[m.Event]) -> None:
         super().publish(events)
+        if self._dispatcher is not None and self.is_ready:
+            for event in events:
+                if isinstance(event, m.RouteOrder):
+                    self._dispatcher.send(event)
         self.streams.publish_market(self._shard.take_updates())
 
     def session_marks(self, mpid: str, session: str) -> m.SessionMarks | None:
@@ -89,6 +122,8 @@ class ShardHost(DirectedHost):
             marks = self.session_marks(question.mpid, question.session)
             wait = queries.reconnect_in(market, question.mpid, question.port, self.now())
             return m.Head(self.store.position.sequence, marks, wait)
+        if isinstance(question, m.AskFeed) and question.news is not None:
+            return self._take_news(question.news, question.directory_sequence)
         if isinstance(question, m.AskGauges):
             return list_gauges(market, question.mpid, self.now())
         if isinstance(question, m.AskOrders) and question.query is not None:
@@ -104,8 +139,53 @@ class ShardHost(DirectedHost):
         queries.add_counts(self._shard.market, status)
         return status
 
+    def alarms(self) -> list[str]:
+        is_overdue = self._shard.market.overdue_routes > 0
+        return ["the broker has not answered a route, and nothing is routed"] if is_overdue else []
+
+    def _take_news(self, news: m.Command, directory_sequence: int) -> m.FeedAck:
+        if not self.is_ready or self.followers[COORDINATOR].sequence < directory_sequence:
+            raise UnavailableError(f"{self.name} is catching up")
+        if isinstance(news, m.AwayQuotes):
+            check_venues(self._shard.market, news)
+        if self.screen(news) is None:
+            raise InputError("this news has crashed the engine before, and is quarantined")
+        self.apply(news)
+        self.commit()
+        return m.FeedAck()
+
+    def _do_what_is_due(self, until: int = 0) -> None:
+        """Each timer is a command of its own, so that one which crashes can be quarantined."""
+        market = self._shard.market
+        while self.is_ready and (due := next_due(market, self._dispatcher is None)):
+            if due.stamp > max(self.now(), until):
+                self._set_alarm(due.stamp)
+                return
+            if self.screen(due.command) is not None:
+                self.apply(due.command, due.stamp)
+            elif isinstance(due.command, m.Timer):
+                market.timers.forget_through(due.command)
+            else:
+                return
+
+    def _set_alarm(self, stamp: int) -> None:
+        if stamp != self._alarm_stamp and not self.spec.manual_clock:
+            if self._alarm is not None:
+                self._alarm.cancel()
+            seconds = (stamp - self.now()) / SECOND + _ALARM_SLACK_SECONDS
+            self._alarm = self._loop.call_later(seconds, self.shift.guard(self._ring))
+            self._alarm_stamp = stamp
+
+    def _ring(self) -> None:
+        self._alarm_stamp = 0
+        self.commit()
+
     def _open_if_settled(self) -> None:
         """Nothing may trade with the interest of a session that ended while the shard was down."""
         if not self.is_ready and not self._vigil.unaccounted:
+            self.commit()
             self.is_ready = True
+            if self._dispatcher is not None:
+                self._dispatcher.resume()
+            self._do_what_is_due()
             self.release()

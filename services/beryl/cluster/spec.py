@@ -24,6 +24,14 @@ _PROMOTION_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
+class BrokerOptions:
+    address: str
+    token: str = field(default="", repr=False)
+    # The authority that signed the broker's certificate. With none there is no TLS.
+    ca: Path | None = None
+
+
+@dataclass(frozen=True)
 class ClusterSpec:
     data: Path
     logs: Path
@@ -36,6 +44,7 @@ class ClusterSpec:
     # A copy that has been silent for this many ticks is given up by the other.
     failover_ticks: int = 10
     dr: SiteOptions | None = None
+    broker: BrokerOptions | None = None
     # The clock then moves only when an operator sets it.
     manual_clock: bool = False
     secret: bytes = field(default_factory=lambda: secrets.token_bytes(32), repr=False)

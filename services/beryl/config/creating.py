@@ -18,6 +18,7 @@ PORTS = {
     "bravo": ("BRAVO", ["trading", "market-data"]),
     "maker": ("MAKER", ["trading", "quoting", "market-data"]),
     "viewer": ("", ["market-data"]),
+    "feed": ("", ["feed"]),
     "operator": ("", ["operator"]),
 }
 _STANDBY_LINES = (

@@ -28,7 +28,7 @@ def pair_folders(
     places = [split_address(each, "a site's address") for each in addresses]
     if places[0] == places[1]:
         raise InputError(f"the two sites cannot both listen on {addresses[0]}")
-    derive_folder(first, second, port)
+    derive_folder(first, second, port, is_rehearsal=False)
     sites = {
         folder: DrSection(listen=own, other=other, synchronous=synchronous)
         for folder, (own, other) in ((second, addresses[::-1]), (first, addresses))
@@ -40,13 +40,15 @@ def pair_folders(
         _write(folder, document)
 
 
-def derive_folder(source: Path, target: Path, port: int, **cluster: Any) -> None:
-    """It gets the same listings, members and tokens, and no second site."""
+def derive_folder(source: Path, target: Path, port: int, is_rehearsal: bool) -> None:
+    """It gets the same listings, members and tokens. A rehearsal must reach no real broker."""
     config, document = read_config(source), _read(source)
     if target.exists() and not (target.is_dir() and not any(target.iterdir())):
         raise InputError(f"{target} exists already; choose a new or empty folder")
     tls = config.gateway.tls
     names = [*config.chains, *([tls.certificate, tls.key, tls.client_ca] if tls else [])]
+    if config.broker is not None and not is_rehearsal:
+        names += [config.broker.token_file, config.broker.ca]
     names = [name for name in names if name and not Path(name).is_absolute()]
     for name in names:
         if ".." in Path(name).parts or not (source / name).is_file():
@@ -61,13 +63,15 @@ def derive_folder(source: Path, target: Path, port: int, **cluster: Any) -> None
     document.setdefault("gateway", {})["port"] = port
     for key in _LOCAL_KEYS:
         document.setdefault("cluster", {}).pop(key, None)
-    document["cluster"].update(cluster)
+    if is_rehearsal:
+        document.pop("broker", None)
+        document["cluster"]["standby"] = False
     _write(target, document)
 
 
-def set_cluster_keys(folder: Path, **cluster: Any) -> None:
+def set_keys(folder: Path, table: str, **keys: Any) -> None:
     document = _read(folder)
-    document.setdefault("cluster", {}).update(cluster)
+    document.setdefault(table, {}).update(keys)
     _write(folder, document)
 
 

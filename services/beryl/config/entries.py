@@ -45,8 +45,9 @@ def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
     for name, value in config.settings.items():
         yield f"setting {name}", partial(_setting, name, str(value))
     for member in config.members:
-        terms = member.mpid, member.role, member.firm, member.appointments, member.ssp
-        yield f"member {member.mpid}", partial(changes.set_member, *terms)
+        terms = member.mpid, member.role, member.firm, member.appointments
+        options = member.ssp, member.mpo, member.resubmit
+        yield f"member {member.mpid}", partial(changes.set_member, *terms, *options)
     chained = dict(chain.classes) if chain else {}
     named = {entry.underlying.upper() for entry in config.classes}
     for entry in [*config.classes, *(ClassEntry(underlying=u) for u in chained if u not in named)]:
@@ -101,4 +102,5 @@ def _class(entry: ClassEntry, listed: ChainClass) -> m.Change:
         min_quote=entry.min_quote,
         style=entry.style or listed.style,
         shard=entry.shard,
+        close=entry.close,
     )

@@ -35,6 +35,12 @@ class DrSection(Section):
     ca: str = "dr/ca.pem"
 
 
+class BrokerSection(Section):
+    address: str
+    token_file: str = ""
+    ca: str = ""
+
+
 class TlsSection(Section):
     certificate: str
     key: str
@@ -57,6 +63,7 @@ class ClassEntry(Section):
     plmm: str = ""
     min_quote: int | None = None
     style: str | None = None
+    close: str | None = None
     shard: int | None = None
     symbols: list[str] = []
 
@@ -67,6 +74,8 @@ class MemberEntry(Section):
     role: str = "eem"
     appointments: list[str] | None = None
     ssp: bool = False
+    mpo: bool = False
+    resubmit: int = 0
 
 
 class PortEntry(Section):
@@ -123,6 +132,7 @@ class Config(Section):
     cluster: ClusterSection = ClusterSection()
     gateway: GatewaySection = GatewaySection()
     dr: DrSection | None = None
+    broker: BrokerSection | None = None
     settings: dict[str, str | int | float] = {}
     classes: list[ClassEntry] = []
     members: list[MemberEntry] = []

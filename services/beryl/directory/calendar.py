@@ -3,6 +3,7 @@
 import datetime
 import functools
 from collections.abc import Container
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from beryl.model.dates import SECOND
@@ -10,6 +11,15 @@ from beryl.model.dates import SECOND
 NEW_YORK = ZoneInfo("America/New_York")
 _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _SATURDAY = 5
+
+
+class Hours(NamedTuple):
+    """The stamps of one trading day."""
+
+    pre_open: int
+    open: int
+    regular_close: int
+    late_close: int
 
 
 def trading_day_from(day: datetime.date) -> datetime.date:
@@ -28,12 +38,22 @@ def to_time(stamp: int) -> datetime.datetime:
 
 
 def opening_stamp(day: datetime.date) -> int:
-    opening = datetime.datetime.combine(day, datetime.time(9, 30), NEW_YORK)
-    return int(opening.timestamp()) * SECOND
+    return _stamp(day, 9, 30)
+
+
+@functools.lru_cache(maxsize=16)
+def hours_of(day: datetime.date) -> Hours:
+    close = 13 if day in _holidays("half_day") else 16
+    return Hours(_stamp(day, 7, 30), opening_stamp(day), _stamp(day, close), _stamp(day, close, 15))
+
+
+def _stamp(day: datetime.date, hour: int, minute: int = 0) -> int:
+    moment = datetime.datetime.combine(day, datetime.time(hour, minute), NEW_YORK)
+    return int(moment.timestamp()) * SECOND
 
 
 @functools.cache
-def _holidays() -> Container[datetime.date]:
+def _holidays(category: str = "public") -> Container[datetime.date]:
     import holidays  # It is slow to import, and most programs never change the day.
 
-    return holidays.financial_holidays("NYSE")
+    return holidays.financial_holidays("NYSE", categories=(category,))

@@ -6,6 +6,7 @@ from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
 from beryl.model import messages as m
 from beryl.model.errors import InputError, required
+from beryl.model.settings import ALWAYS_OPEN, HOURS
 from beryl.model.symbols import parse_symbol
 
 AUTHOR = "config"
@@ -43,7 +44,9 @@ def _plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.
     """Once an exchange has a trading day, only its operator changes the day."""
     if isinstance(change, m.StartDay) and directory.trading_date:
         return []
-    if isinstance(change, m.OpenTrading) and directory.closed:
+    if isinstance(change, m.OpenTrading) and (
+        directory.closed or directory.settings[HOURS] != ALWAYS_OPEN
+    ):
         return []
     if isinstance(change, m.SetRiskPartitions):
         return [change]

@@ -3,6 +3,7 @@
 from beryl.directory.routing import Router
 from beryl.model import enums as e
 from beryl.model import messages as m
+from beryl.model.halts import Halts
 from beryl.model.policy import Policy
 from beryl.model.symbols import parse_symbol
 
@@ -16,6 +17,9 @@ class Directory:
         self.following: dict[str, int] = {}
         self.trading_date = 0
         self.closed = False
+        # The regular close has passed, and only classes with a late one still trade.
+        self.regular_closed = False
+        self.halts = Halts(saved.halts if saved else None)
         self.policy = Policy(saved.policy if saved else None)
         self.settings = self.policy.settings
         self.classes: dict[str, m.OptionClass] = {}
@@ -44,6 +48,7 @@ class Directory:
 
     def learn(self, change: m.Change | None) -> None:
         self.policy.learn(change)
+        self.halts.learn(change)
         match change:
             case m.SetClass(option_class=m.OptionClass() as options):
                 self.classes[options.underlying] = options
@@ -58,10 +63,15 @@ class Directory:
             case m.RemovePort():
                 self.ports.pop(change.name, None)
             case m.StartDay():
-                self.trading_date, self.closed = change.date, False
+                self.trading_date, self.closed, self.regular_closed = change.date, False, False
                 self.open_classes.clear()
             case m.OpenTrading():
                 self.open_classes.update([change.underlying] if change.underlying else self.classes)
+            case m.SetClosingOnly():
+                for place in filter(None, map(self.router.find, change.symbols)):
+                    place.series.closing_only = change.closing_only
+            case m.CloseTrading(regular_only=True):
+                self.regular_closed = True
             case m.CloseTrading():
                 self.closed = True
                 self.open_classes.clear()
@@ -80,8 +90,10 @@ class Directory:
         return min([sequence, *ends])
 
     def state_of(self, underlying: str) -> int:
-        if self.closed:
+        if self.closed or (self.regular_closed and self.classes[underlying].close != e.CLOSE_LATE):
             return e.TRADING_STATE_CLOSED
+        if self.halts.holds(underlying):
+            return e.TRADING_STATE_HALTED
         return e.TRADING_STATE_OPEN if underlying in self.open_classes else e.TRADING_STATE_PRE_OPEN
 
     def snapshot(self) -> m.DirectorySnapshot:
@@ -98,17 +110,23 @@ class Directory:
             ports=list(self.ports.values()),
             config=[m.ConfigEntry(*item) for item in self.config.items()],
             takeovers=self.takeovers,
+            halts=self.halts.changes(),
+            closing_only=[
+                s.symbol for each in self.series.values() for s in each if s.closing_only
+            ],
+            regular_closed=self.regular_closed,
         )
 
     def _load(self, saved: m.DirectorySnapshot) -> None:
         self.sequence, self.stamp = saved.sequence, saved.stamp
         self.trading_date, self.closed = saved.trading_date, saved.closed
-        self.open_classes = set(saved.open_classes)
+        self.open_classes, self.regular_closed = set(saved.open_classes), saved.regular_closed
         self.takeovers = list(saved.takeovers)
         self.config = {entry.key: entry.digest for entry in saved.config}
         for change in (
             *map(m.SetClass, saved.classes),
             *saved.series,
+            m.SetClosingOnly("", saved.closing_only, True),
             *map(m.SetMember, saved.members),
             *map(m.SetPort, saved.ports),
         ):

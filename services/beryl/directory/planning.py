@@ -5,13 +5,15 @@ import datetime
 from beryl.directory import validation
 from beryl.directory.calendar import trading_day_from
 from beryl.directory.directory import Directory
+from beryl.directory.queries import place_of
 from beryl.directory.risk_planning import plan_risk
+from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import date_number, to_date
-from beryl.model.enums import PORT_ROLE_OPERATOR
 from beryl.model.errors import InputError, required, unknown
-from beryl.model.settings import check_setting
+from beryl.model.settings import ALWAYS_OPEN, HOURS, check_setting
 from beryl.model.symbols import parse_symbol
+from beryl.model.words import one_of
 
 
 def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.Change]:
@@ -30,20 +32,27 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
         case m.SetPort():
             port = required(change.port, "port")
             validation.check_port(directory, port)
-            if PORT_ROLE_OPERATOR not in port.roles:
+            if e.PORT_ROLE_OPERATOR not in port.roles:
                 _keep_an_operator(directory, port.name)
         case m.RemovePort():
             if change.name not in directory.ports:
                 raise unknown("port", change.name, directory.ports)
             _keep_an_operator(directory, change.name)
+        case m.SetClosingOnly():
+            return [_closing_only(directory, change)]
         case m.StartDay():
             return _start_day(directory, change.date)
         case m.OpenTrading():
-            if change.underlying:
-                validation.listed_class(directory, change.underlying)
+            _check_scope(directory, change.underlying)
             return [*_start_day(directory, 0), change]
         case m.CloseTrading():
             return [] if directory.closed else [change]
+        case m.UnderlyingStatus():
+            return _underlying_status(directory, change)
+        case m.SetManualHalt():
+            _check_scope(directory, change.underlying)
+            if change.underlying and not change.halted and "" in directory.halts.manual:
+                raise InputError("every class has been halted at once; resume them all")
         case m.SetClock():
             if change.stamp < directory.stamp:
                 raise InputError("the clock cannot go back")
@@ -55,8 +64,34 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
 
 
 def _keep_an_operator(directory: Directory, leaving: str) -> None:
-    if [p.name for p in directory.ports.values() if PORT_ROLE_OPERATOR in p.roles] == [leaving]:
+    if [p.name for p in directory.ports.values() if e.PORT_ROLE_OPERATOR in p.roles] == [leaving]:
         raise InputError(f"{leaving} is the only operator port; add another first")
+
+
+def _check_scope(directory: Directory, underlying: str) -> None:
+    if underlying:
+        validation.listed_class(directory, underlying)
+
+
+def _underlying_status(directory: Directory, status: m.UnderlyingStatus) -> list[m.Change]:
+    """The feed opens a class that is waiting for it, but never starts a day."""
+    _check_scope(directory, status.underlying)
+    event = one_of(status.event, e.UNDERLYING_EVENT_WORDS, "underlying event")
+    if event == e.UNDERLYING_EVENT_OPEN:
+        return [] if directory.closed else [m.OpenTrading(status.underlying)]
+    if not status.underlying and event in (e.UNDERLYING_EVENT_LULD_ON, e.UNDERLYING_EVENT_LULD_OFF):
+        raise InputError("a Limit or Straddle State needs an underlying")
+    return [status]
+
+
+def _closing_only(directory: Directory, change: m.SetClosingOnly) -> m.Change:
+    validation.listed_class(directory, change.underlying)
+    named = [place_of(directory, symbol).series for symbol in change.symbols]
+    for series in named:
+        if series.underlying != change.underlying:
+            raise InputError(f"{series.symbol} is listed under {series.underlying}")
+    symbols = [series.symbol for series in named or directory.series[change.underlying]]
+    return m.SetClosingOnly(change.underlying, symbols, change.closing_only)
 
 
 def _add_series(directory: Directory, change: m.AddSeries) -> list[m.Change]:
@@ -81,6 +116,8 @@ def _start_day(directory: Directory, date: int) -> list[m.Change]:
         if date not in (0, current):
             raise InputError(f"the trading day {to_date(current)} must be closed first")
         return []
+    if current and directory.settings[HOURS] != ALWAYS_OPEN:
+        raise InputError("the calendar starts each day; set hours to always-open to do it yourself")
     if not date:
         date = date_number(trading_day_from(to_date(current) + datetime.timedelta(days=1)))
     if date <= current:

@@ -59,7 +59,12 @@ def exchange_status(
         trading_date=directory.trading_date,
         sources=sources,
         classes=[
-            m.ClassStatus(options, directory.state_of(name), len(directory.series[name]))
+            m.ClassStatus(
+                options,
+                directory.state_of(name),
+                len(directory.series[name]),
+                name in directory.halts.luld,
+            )
             for name, options in directory.classes.items()
         ],
         members=list(directory.members.values()),

@@ -21,10 +21,11 @@ from beryl.model.enums import (
 )
 from beryl.model.errors import AccessError, InputError
 from beryl.model.ids import ID_RULE, is_valid_id
-from beryl.model.limits import MAX_BULK_SIDES, MAX_ID_LENGTH, MAX_REQUESTS_PER_MESSAGE
+from beryl.model.limits import MAX_BULK_SIDES, MAX_CONTRAS, MAX_ID_LENGTH, MAX_REQUESTS_PER_MESSAGE
 from beryl.model.messages import (
     CancelOrder,
     Control,
+    Cross,
     EQuote,
     NewOrder,
     Port,
@@ -63,6 +64,12 @@ def unplaced(requests: list[Request]) -> list[CancelOrder | ReplaceOrder]:
         for request in requests
         if isinstance(request, (CancelOrder, ReplaceOrder)) and request.id and not request.symbol
     ]
+
+
+def _lane(request: Request) -> i64:
+    if isinstance(request, (CancelOrder, ReplaceOrder)):
+        return LANE_QUOTES if request.equote else LANE_ORDERS
+    return LANE_QUOTES if isinstance(request, (Quotes, EQuote)) else LANE_ORDERS
 
 
 @final
@@ -129,12 +136,14 @@ class Routing:
                 else:
                     request.symbol = self._add(request, request.id, request.symbol, LANE_ORDERS)
             elif isinstance(request, CancelOrder):
-                request.symbol = self._add(request, request.id, request.symbol, LANE_ORDERS)
+                request.symbol = self._add(request, request.id, request.symbol, _lane(request))
             elif isinstance(request, ReplaceOrder):
                 id = request.new_id if is_valid_id(request.id) else request.id
-                request.symbol = self._add(request, id, request.symbol, LANE_ORDERS)
+                request.symbol = self._add(request, id, request.symbol, _lane(request))
             elif isinstance(request, EQuote):
                 request.symbol = self._add(request, request.id, request.symbol, LANE_QUOTES)
+            elif isinstance(request, Cross):
+                self._add_cross(request)
             elif isinstance(request, Control):
                 self._add_control(request)
 
@@ -144,11 +153,18 @@ class Routing:
             return "" if is_purge else "a purge port sends nothing but purges"
         if isinstance(request, Quotes) and self._type == PORT_TYPE_LIMITED:
             return "a limited port sends no Standard quotes"
-        if isinstance(request, (Quotes, EQuote)):
+        if _lane(request) == LANE_QUOTES:
             return "" if self._may_quote else "the port lacks the quoting role"
         if self._may_trade or isinstance(request, Control):
             return ""
         return "the port lacks the trading role"
+
+    def _add_cross(self, cross: Cross) -> None:
+        if len(cross.contras) > MAX_CONTRAS:
+            self._reject(cross, REASON_BAD_INSTRUCTION, f"there are at most {MAX_CONTRAS} contras")
+            return
+        id = next((each.id for each in cross.contras if not is_valid_id(each.id)), cross.id)
+        cross.symbol = self._add(cross, id, cross.symbol, LANE_ORDERS)
 
     def _add_control(self, control: Control) -> None:
         kinds = [

@@ -9,10 +9,11 @@ from beryl.directory.directory import Directory
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, unknown
-from beryl.model.limits import MAX_SIZE
+from beryl.model.limits import MAX_RESUBMISSIONS, MAX_SIZE
 from beryl.model.words import one_of
 
 DEFAULT_MIN_QUOTE = 10
+_LATE_FUNDS = ("SPY", "QQQ", "IWM", "DIA")
 _DEFAULT_OVERLAYS = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
 
 
@@ -53,6 +54,7 @@ def complete_class(directory: Directory, given: m.OptionClass, shards: int) -> m
         min_quote=DEFAULT_MIN_QUOTE if given.min_quote is None else given.min_quote,
         style=one_of(given.style or e.STYLE_AMERICAN, e.STYLE_WORDS, "style"),
         shard=_shard(directory, given, shards),
+        close=one_of(given.close or _usual_close(given), e.CLOSE_WORDS, "close"),
     )
     if not 0 < (options.min_quote or 0) <= MAX_SIZE:
         raise InputError(f"min-quote must be from 1 to {MAX_SIZE}, not {options.min_quote}")
@@ -69,7 +71,11 @@ def complete_member(directory: Directory, given: m.Member) -> m.Member:
         role=one_of(given.role or e.ROLE_EEM, e.ROLE_WORDS, "role"),
         appointments=sorted({a if a == "*" else check_underlying(a) for a in given.appointments}),
         ssp=given.ssp,
+        mpo=given.mpo,
+        resubmit=given.resubmit,
     )
+    if not 0 <= member.resubmit <= MAX_RESUBMISSIONS:
+        raise InputError(f"resubmit must be from 0 to {MAX_RESUBMISSIONS}, not {member.resubmit}")
     if member.mpid in directory.policy.groups:
         raise InputError(f"{member.mpid} is the name of an RPM group")
     if member.role == e.ROLE_EEM and member.ssp:
@@ -113,6 +119,11 @@ def parse_networks(allow: Iterable[str]) -> list[ipaddress.IPv4Network | ipaddre
         return [ipaddress.ip_network(text.strip(), strict=False) for text in allow]
     except ValueError as error:
         raise InputError(f"allow-list: {error}") from None
+
+
+def _usual_close(given: m.OptionClass) -> int:
+    is_late = given.style == e.STYLE_EUROPEAN or given.underlying in _LATE_FUNDS
+    return e.CLOSE_LATE if is_late else e.CLOSE_REGULAR
 
 
 def _overlays(given: m.OptionClass) -> list[int]:

@@ -8,7 +8,7 @@ from mypy_extensions import i64
 
 from beryl.engine.finished import FinishedOrders
 from beryl.engine.open_orders import OpenOrders
-from beryl.model.enums import ROLE_EEM
+from beryl.model.enums import INTEREST_KIND_EQUOTE, INTEREST_KIND_ORDER, ROLE_EEM
 from beryl.model.limits import SESSIONS_KEPT
 from beryl.model.messages import (
     Block,
@@ -42,6 +42,8 @@ class Account:
         # By class, which is empty for all.
         self.arm: dict[str, SetArm] = {}
         self.arm2: dict[str, SetArm2Class] = {}
+        # eQuotes are kept among the orders, and count toward no limit on those.
+        self.open_equotes: i64 = 0
         self.open_contracts: i64 = 0
         # What the command in hand has added to the counts that risk keeps.
         self.usage: Usage | None = None
@@ -72,9 +74,24 @@ class Account:
         order = self.orders.get(id, code)
         return self.finished.find(id, code) if order is None else order.state()
 
+    def open_orders(self) -> i64:
+        return self.orders.count - self.open_equotes
+
+    def adopt(self, order: Interest) -> None:
+        """Keeps an order or an eQuote under its id, while it is open."""
+        self.orders.add(order)
+        if order.kind == INTEREST_KIND_EQUOTE:
+            self.open_equotes += 1
+
+    def count_contracts(self, interest: Interest, change: i64) -> None:
+        if interest.kind == INTEREST_KIND_ORDER:
+            self.open_contracts += change
+
     def retire(self, order: Interest, status: i64) -> None:
         """Leaves a finished copy of an open order under its id."""
         self.orders.remove(order)
+        if order.kind == INTEREST_KIND_EQUOTE:
+            self.open_equotes -= 1
         self.finished.add(order, status)
 
     def active_session(self, session: str) -> SessionMarks:

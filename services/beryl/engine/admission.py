@@ -45,26 +45,30 @@ class Admission:
 
     def check_exposure(self, book: Book, size: i64, orders: i64, contracts: i64) -> Refusal | None:
         """For an order of that size, which adds that many open orders and contracts."""
+        account = self.account
+        most = account.order_size
+        if account.class_order_sizes:
+            most = account.class_order_sizes.get(book.listed.underlying, most)
+        return self.check_limits(size, most, orders, contracts)
+
+    def check_limits(self, size: i64, most: i64, orders: i64, contracts: i64) -> Refusal | None:
         account, allowance = self.account, self._allowance
         if self._refusal == REASON_RISK_UNAVAILABLE:
             return Refusal(REASON_RISK_UNAVAILABLE, "risk checks are down; cancels still work")
         if contracts <= 0:
             return None
-        most = account.order_size
-        if account.class_order_sizes:
-            most = account.class_order_sizes.get(book.listed.underlying, most)
         if size > most:
             return Refusal(REASON_ORDER_SIZE, f"size {size} is above the firm's limit of {most}")
-        if orders > 0 and account.orders.count + orders > allowance.open_orders:
+        if orders > 0 and account.open_orders() + orders > allowance.open_orders:
             return Refusal(REASON_OPEN_ORDERS, "the firm has as many open orders as it may")
         if account.open_contracts + contracts > allowance.open_contracts:
             return Refusal(REASON_OPEN_CONTRACTS, "the firm would have too many open contracts")
         return None
 
-    def count_entry(self) -> Refusal | None:
+    def count_entries(self, count: i64) -> Refusal | None:
         """The last check, so that only an order that would otherwise enter can engage RPM."""
-        if self._usage.entered < self._allowance.orders:
-            self._usage.entered += 1
+        if self._usage.entered + count <= self._allowance.orders:
+            self._usage.entered += count
             return None
         self._usage.exceeded = self._allowance.binding
         self._refusal = REASON_RPM

@@ -8,6 +8,7 @@ from beryl.engine.interest import Interest
 from beryl.engine.levels import Level
 from beryl.engine.listed_class import ListedClass
 from beryl.model.enums import (
+    INTEREST_KIND_EQUOTE,
     ORIGIN_CUSTOMER,
     TIER_CUSTOMER,
     TIER_DIRECTED,
@@ -17,6 +18,7 @@ from beryl.model.enums import (
     TIER_PROFESSIONAL,
     TIER_SMALL_ORDER,
     TIER_TIME,
+    TIME_IN_FORCE_AOC,
 )
 
 SMALL_ORDER: Final = 5
@@ -39,6 +41,19 @@ class Allotment:
     def __init__(self, size: i64) -> None:
         self.shares: list[Share] = []
         self.left = size
+        # If not zero, a response to an auction counts for no more than this.
+        self.cap: i64 = 0
+
+    def weight(self, interest: Interest) -> i64:
+        if self.cap > 0 and interest.time_in_force == TIME_IN_FORCE_AOC:
+            return min(interest.leaves, self.cap)
+        return interest.leaves
+
+    def total_weight(self, queue: list[Interest]) -> i64:
+        total: i64 = 0
+        for interest in queue:
+            total += self.weight(interest)
+        return total
 
     def give(self, interest: Interest, most: i64, tier: i64) -> None:
         size = min(most, self.left)
@@ -46,28 +61,33 @@ class Allotment:
             self.shares.append(Share(interest, size, tier))
             self.left -= size
 
+    def give_in_turn(self, queue: list[Interest], tier: i64) -> None:
+        for interest in queue:
+            self.give(interest, self.weight(interest), tier)
+
     def give_pro_rata(self, queue: list[Interest], tier: i64) -> None:
         """Rounds each share down; odd contracts go one each to the largest, then the oldest."""
-        size, total = self.left, total_leaves(queue)
+        size = self.left
         if size == 0:
             return
+        total = self.total_weight(queue)
         if size >= total:
-            for interest in queue:
-                self.give(interest, interest.leaves, tier)
+            self.give_in_turn(queue, tier)
             return
         odd = size
         for interest in queue:
-            odd -= size * interest.leaves // total
+            odd -= size * self.weight(interest) // total
         # Everyone above this size gets an odd contract, and so do the oldest at it.
-        cutoff: i64 = sorted([each.leaves for each in queue])[-odd] if odd else total + 1
+        cutoff: i64 = sorted([self.weight(each) for each in queue])[-odd] if odd else total + 1
         for interest in queue:
-            if interest.leaves > cutoff:
+            if self.weight(interest) > cutoff:
                 odd -= 1
         for interest in queue:
-            share = size * interest.leaves // total
-            if interest.leaves > cutoff:
+            weight = self.weight(interest)
+            share = size * weight // total
+            if weight > cutoff:
                 share += 1
-            elif interest.leaves == cutoff and odd > 0:
+            elif weight == cutoff and odd > 0:
                 share += 1
                 odd -= 1
             self.give(interest, share, tier)
@@ -78,6 +98,12 @@ def total_leaves(queue: list[Interest]) -> i64:
     for interest in queue:
         total += interest.leaves
     return total
+
+
+def allocate(level: Level, incoming: Interest, at_nbbo: bool, priority_width: i64) -> list[Share]:
+    if incoming.side.book.listed.price_time:
+        return price_time(level, incoming.leaves)
+    return pro_rata(level, incoming, at_nbbo, priority_width)
 
 
 def price_time(level: Level, size: i64) -> list[Share]:
@@ -93,7 +119,7 @@ def price_time(level: Level, size: i64) -> list[Share]:
 def pro_rata(level: Level, incoming: Interest, at_nbbo: bool, priority_width: i64) -> list[Share]:
     """Priority Customers, then priority quotes, then Professional Interest (Rule 514(e)).
 
-    `at_nbbo` says that this level was the best when the incoming interest arrived.
+    `at_nbbo` says that this level was the national best when the incoming interest arrived.
     """
     listed = incoming.side.book.listed
     allotment = Allotment(incoming.leaves)
@@ -131,10 +157,45 @@ def is_priority_quote(interest: Interest, priority_width: i64) -> bool:
     return (twin.limit - interest.limit) * interest.side.sign <= priority_width
 
 
+def give_by_class(
+    allotment: Allotment, queue: list[Interest], listed: ListedClass, priority_width: i64
+) -> None:
+    """The class's own method, for an opening or an auction, where nobody has an entitlement."""
+    if listed.price_time:
+        allotment.give_in_turn(queue, TIER_TIME)
+        return
+    customers = [each for each in queue if each.origin == ORIGIN_CUSTOMER]
+    if listed.customer_overlay:
+        allotment.give_in_turn(customers, TIER_CUSTOMER)
+    else:
+        allotment.give_pro_rata(customers, TIER_CUSTOMER)
+    give_to_professionals(allotment, queue, priority_width)
+
+
+def give_to_professionals(allotment: Allotment, queue: list[Interest], priority_width: i64) -> None:
+    """Priority quotes with their makers' responses, and then all others but Priority Customers."""
+    quotes: list[Interest] = []
+    others: list[Interest] = []
+    for interest in queue:
+        if interest.origin != ORIGIN_CUSTOMER:
+            (quotes if _has_priority(interest, priority_width) else others).append(interest)
+    allotment.give_pro_rata(quotes, TIER_PRIORITY_QUOTE)
+    allotment.give_pro_rata(others, TIER_PROFESSIONAL)
+
+
 def entitlement(remaining: i64, quoted: i64, rivals: i64, pro_rata_share: i64) -> i64:
     """Contracts owed to a lead market maker quoting at the NBBO (Rule 514(g), (h))."""
     percent: i64 = 60 if rivals == 1 else 40
     return min(quoted, max(max(pro_rata_share, remaining * percent // 100), i64(1)))
+
+
+def _has_priority(interest: Interest, priority_width: i64) -> bool:
+    if interest.kind != INTEREST_KIND_EQUOTE and interest.time_in_force != TIME_IN_FORCE_AOC:
+        return is_priority_quote(interest, priority_width)
+    book = interest.side.book
+    seat = book.listed.seats.get(interest.owner.mpid)
+    sides = [] if seat is None else seat.live_sides([book])
+    return len(sides) == 2 and is_priority_quote(sides[0], priority_width)
 
 
 def _entitled(listed: ListedClass, incoming: Interest, quotes: list[Interest]) -> Interest | None:

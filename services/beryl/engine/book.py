@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, final
+from typing import TYPE_CHECKING, final
 
 from mypy_extensions import i64
 
+from beryl.engine.display import best_displayed
 from beryl.engine.interest import Interest
-from beryl.engine.levels import NO_RANK, BookSide, Level
-from beryl.model.enums import RIGHT_CALL, SIDE_BUY, SIDE_SELL, TRADING_STATE_OPEN
-from beryl.model.messages import Sale, Series, Top
+from beryl.engine.levels import BookSide
+from beryl.model.enums import RIGHT_CALL, SIDE_BUY, SIDE_SELL
+from beryl.model.limits import MAX_PRICE
+from beryl.model.messages import AuctionNotice, Sale, Series, Top
 
 if TYPE_CHECKING:
+    from beryl.engine.auctions.auction import Auction
     from beryl.engine.listed_class import ListedClass
-
-_NOTHING: Final = Level(0, 0)
 
 
 @final
@@ -48,12 +49,27 @@ class Book:
         self.symbol = series.symbol
         self.expiry: i64 = series.expiry
         self.is_call = series.right == RIGHT_CALL
+        # No call has a greatest worth, so for one this is above every price.
+        self.greatest_worth: i64 = 2 * MAX_PRICE if self.is_call else series.strike
         self.listed = listed
         self.state = state
         self.bids = BookSide(self, SIDE_BUY)
         self.offers = BookSide(self, SIDE_SELL)
         # Each maker's bid, at the maker's seat in the class. Its offer is the bid's twin.
         self.quotes: list[Interest | None] = []
+        # Managed interest, in the order in which it came, and the orders that have open routes.
+        self.managed: list[Interest] = []
+        self.routing: list[Interest] = []
+        self.auction: Auction | None = None
+        # The opening's timer that is running, and how many imbalance timers there have been.
+        self.opening: AuctionNotice | None = None
+        self.imbalance_rounds: i64 = 0
+        # It has managed interest, an auction or an opening timer, so any change calls for a review.
+        self.is_busy = False
+        # It may hold interest that cannot simply stay when it opens.
+        self.needs_sweep = False
+        self.has_opened = False
+        self.closing_only = False
         self.last_sale: Sale | None = None
         self._published_state: i64 = 0
         self.is_touched = False
@@ -68,6 +84,20 @@ class Book:
 
     def resting(self) -> list[Interest]:
         return self.bids.resting() + self.offers.resting()
+
+    def waiting(self) -> list[Interest]:
+        """The orders that are off the book until their routes are back."""
+        waiting = [order for order in self.routing if order.level is None]
+        waiting.sort(key=lambda order: order.order_id)
+        return waiting
+
+    def running(self) -> AuctionNotice | None:
+        """The notice of the auction or the opening timer that is running."""
+        return self.opening if self.auction is None else self.auction.notice
+
+    def set_state(self, state: i64) -> None:
+        self.state = state
+        self.touch()
 
     def touch(self) -> None:
         """Notes that the top may have changed, to be looked at when the request ends."""
@@ -94,14 +124,8 @@ class Book:
 
     def take_news(self) -> bool:
         """Whether the top differs from what it was at the last call."""
-        bid_moved = self.bids.show(self._shown(self.bids))
-        offer_moved = self.offers.show(self._shown(self.offers))
+        bid_moved = self.bids.show(best_displayed(self.bids))
+        offer_moved = self.offers.show(best_displayed(self.offers))
         is_news = bid_moved or offer_moved or self.state != self._published_state
         self._published_state = self.state
         return is_news
-
-    def _shown(self, side: BookSide) -> Level:
-        """A book that is not open may be crossed, so it shows nothing."""
-        if side.best_rank == NO_RANK or self.state != TRADING_STATE_OPEN:
-            return _NOTHING
-        return side.levels[-1]

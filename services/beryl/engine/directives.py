@@ -2,10 +2,12 @@
 
 from beryl.engine.account import Account
 from beryl.engine.controls import act_for, reset_arm2_class
+from beryl.engine.halting import follow_halts
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import inherit_blocks
-from beryl.engine.removal import cancel_quotes
+from beryl.engine.opening.process import begin_opening
+from beryl.engine.removal import cancel_equotes, cancel_quotes
 from beryl.engine.trading_day import close_day, open_class, start_day, take_over
 from beryl.model.enums import REASON_NOT_PERMITTED, TRADING_STATE_CLOSED, TRADING_STATE_PRE_OPEN
 from beryl.model.messages import (
@@ -20,17 +22,20 @@ from beryl.model.messages import (
     RemovePort,
     ResetArm2Class,
     SetClass,
+    SetClosingOnly,
+    SetManualHalt,
     SetMember,
     SetPort,
     StartDay,
     Takeover,
+    UnderlyingStatus,
 )
 from beryl.model.symbols import parse_symbol
 
 
 def concerns(market: Market, change: Change | None) -> bool:
     """Whether a change is worth a place in this shard's journal."""
-    if isinstance(change, AddSeries):
+    if isinstance(change, (AddSeries, SetClosingOnly)):
         return change.underlying in market.classes
     if isinstance(change, SetClass):
         return change.option_class is not None and change.option_class.shard == market.shard
@@ -43,6 +48,7 @@ def concerns(market: Market, change: Change | None) -> bool:
 
 def carry_out(market: Market, directive: Directive) -> None:
     change = directive.change
+    market.halts.learn(change)
     if isinstance(change, ActFor):
         act_for(market, change, directive.author)
     elif isinstance(change, ResetArm2Class):
@@ -60,9 +66,15 @@ def carry_out(market: Market, directive: Directive) -> None:
             if change.underlying in ("", listed.underlying):
                 open_class(market, listed)
     elif isinstance(change, CloseTrading):
-        close_day(market)
+        close_day(market, change.regular_only)
+    elif isinstance(change, SetClosingOnly):
+        for symbol in change.symbols:
+            market.books[symbol].closing_only = change.closing_only
     elif isinstance(change, Takeover):
         take_over(market, change.term)
+    if isinstance(change, (UnderlyingStatus, SetManualHalt, StartDay, SetClass)):
+        for listed in market.classes.values():
+            follow_halts(market, listed, isinstance(change, SetManualHalt))
     was_reset: bool = market.latches.learn(directive)
     if market.policy.learn(change) or was_reset:
         market.read_policy()
@@ -81,7 +93,9 @@ def _add_series(market: Market, change: AddSeries) -> None:
     listed = market.classes[change.underlying]
     for index, symbol in enumerate(change.symbols):
         series = parse_symbol(symbol, listed.underlying, change.first_id + index)
-        market.add_book(series, listed, listed.state).touch()
+        book = market.add_book(series, listed, listed.unopened_state())
+        book.touch()
+        begin_opening(market, book)
 
 
 def _set_member(market: Market, member: Member) -> None:
@@ -98,3 +112,4 @@ def _set_member(market: Market, member: Member) -> None:
             if not seat.appointed:
                 quotes = seat.live_sides(listed.books)
                 cancel_quotes(market.out, account, quotes, REASON_NOT_PERMITTED)
+                cancel_equotes(market.out, account, listed.underlying, REASON_NOT_PERMITTED)

@@ -6,13 +6,30 @@ from typing import TYPE_CHECKING, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from beryl.model.enums import ORDER_STATUS_OPEN, SIDE_BUY
+from beryl.model.enums import (
+    ORDER_STATUS_OPEN,
+    SIDE_BUY,
+    TIME_IN_FORCE_AOC,
+    TIME_IN_FORCE_FOK,
+    TIME_IN_FORCE_IOC,
+    TIME_IN_FORCE_OPG,
+    TIME_IN_FORCE_SAO,
+)
 from beryl.model.limits import MAX_PRICE
 from beryl.model.messages import OrderState
 
 if TYPE_CHECKING:
     from beryl.engine.account import Account
     from beryl.engine.levels import BookSide, Level
+
+
+def is_immediate(time_in_force: i64) -> bool:
+    return time_in_force in (TIME_IN_FORCE_IOC, TIME_IN_FORCE_FOK)
+
+
+def is_for_an_event(time_in_force: i64) -> bool:
+    """Whether it lasts only as long as an opening or an auction."""
+    return time_in_force in (TIME_IN_FORCE_AOC, TIME_IN_FORCE_OPG, TIME_IN_FORCE_SAO)
 
 
 @final
@@ -49,10 +66,27 @@ class Interest:
         self.display: i64 = 0
         self.size: i64 = 0
         self.filled: i64 = 0
+        # What is open here, and what is open at away markets.
         self.leaves: i64 = 0
+        self.routed: i64 = 0
+        # Why it is to be cancelled once its routes are back, if it is.
+        self.ending: i64 = 0
+        # Its price protection in ticks, and the limit that this has set, or zero.
+        self.mvp: i64 = 0
+        self.protection: i64 = 0
+        self.resubmissions: i64 = 0
         # Its place in time among all the shard's interest.
         self.arrival: i64 = 0
         self.turner = False
+        self.post_only = False
+        self.dnr = False
+        self.iso = False
+        self.attributable = False
+        self.closing = False
+        # It is a side of a paired order, which nobody can cancel.
+        self.paired = False
+        # It rests short of its limit, and follows the market (Rule 515(c), (d), (i)).
+        self.managed = False
         self.level: Level | None = None
         self.ahead: Interest | None = None
         self.behind: Interest | None = None
@@ -62,19 +96,20 @@ class Interest:
     def set_terms(self, limit: i64, size: i64) -> None:
         """Gives new terms to interest that is off the book."""
         self.limit = limit
-        self.price = limit
-        if limit == 0 and self.side.which == SIDE_BUY:
-            self.price = MAX_PRICE + 1
+        self.price = self.furthest_price()
         self.display = limit
         self.size = size
-        self.leaves = size - self.filled
+        self.leaves = size - self.filled - self.routed
+
+    def furthest_price(self) -> i64:
+        return MAX_PRICE + 1 if self.limit == 0 and self.side.which == SIDE_BUY else self.limit
 
     def keeps_priority(self, limit: i64, leaves: i64) -> bool:
         """Whether new terms leave it its place: the same price, and no more size."""
         return self.level is not None and limit == self.limit and leaves <= self.leaves
 
     def state(self) -> OrderState:
-        resting = self.level is not None and self.limit != 0
+        resting = self.level is not None and (self.limit != 0 or self.managed)
         return OrderState(
             self.id,
             self.order_id,
@@ -89,6 +124,11 @@ class Interest:
             self.display if resting else 0,
             self.size,
             self.filled,
-            self.leaves,
+            self.leaves + self.routed,
             self.directed_to,
+            self.post_only,
+            self.dnr,
+            self.attributable,
+            self.closing,
+            self.routed,
         )

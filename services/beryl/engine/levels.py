@@ -10,6 +10,7 @@ from beryl.engine.interest import Interest
 from beryl.model.enums import ORIGIN_CUSTOMER, SIDE_BUY
 
 if TYPE_CHECKING:
+    from beryl.engine.away.markets import AwayQuote
     from beryl.engine.book import Book
 
 NO_RANK: Final = -(1 << 60)
@@ -45,6 +46,9 @@ class BookSide:
         # The best level is last, where changes are cheapest.
         self.levels: list[Level] = []
         self.best_rank: i64 = NO_RANK
+        # The away markets' quotes on this side, and the rank of the best.
+        self.away: list[AwayQuote] = []
+        self.away_rank: i64 = NO_RANK
         self.shown_price: i64 = 0
         self.shown_size: i64 = 0
         self.shown_customer_size: i64 = 0
@@ -66,12 +70,17 @@ class BookSide:
         self.shown_customer_size = level.customer_size
         return True
 
-    def is_reached_by(self, price: i64) -> bool:
-        """Whether opposite interest at this price could trade here."""
-        return self.best_rank >= price * self.sign
-
     def resting(self) -> list[Interest]:
         return [interest for level in self.levels for interest in level.queue()]
+
+    def reaching(self, rank: i64) -> list[Interest]:
+        """The interest at that rank or better, in price and time priority."""
+        found: list[Interest] = []
+        for level in reversed(self.levels):
+            if level.rank < rank:
+                break
+            found += level.queue()
+        return found
 
     def add(self, interest: Interest) -> None:
         """Puts interest at the back of the queue at its price."""
@@ -86,28 +95,58 @@ class BookSide:
         level.last = interest
         self._resize(level, interest, interest.leaves)
 
+    def rebook(self, interest: Interest, price: i64) -> None:
+        """Moves resting interest to another price, where it keeps its timestamp."""
+        old = interest.level
+        assert old is not None
+        self._resize(old, interest, -interest.leaves)
+        self._unlink(old, interest)
+        interest.price = price
+        level = self._level_at(price)
+        ahead = level.last
+        while ahead is not None and ahead.arrival > interest.arrival:
+            ahead = ahead.ahead
+        behind = level.first if ahead is None else ahead.behind
+        interest.level, interest.ahead, interest.behind = level, ahead, behind
+        if ahead is None:
+            level.first = interest
+        else:
+            ahead.behind = interest
+        if behind is None:
+            level.last = interest
+        else:
+            behind.ahead = interest
+        self._resize(level, interest, interest.leaves)
+
     def shrink(self, interest: Interest, size: i64) -> None:
-        """Takes contracts from resting interest, and takes it off the book if none are left."""
-        level = interest.level
-        assert level is not None and 0 <= size <= interest.leaves
+        """Takes contracts from interest, and takes it off the book if none are left."""
+        assert 0 <= size <= interest.leaves
         interest.leaves -= size
-        self._resize(level, interest, -size)
-        if interest.leaves == 0:
-            self._unlink(level, interest)
+        level = interest.level
+        if level is not None:
+            self._resize(level, interest, -size)
+            if interest.leaves == 0:
+                self._release(level, interest)
 
     def remove(self, interest: Interest) -> None:
         """Takes interest off the book, if it is on it, and leaves its size as it is."""
         level = interest.level
         if level is not None:
             self._resize(level, interest, -interest.leaves)
-            self._unlink(level, interest)
+            self._release(level, interest)
 
     def _resize(self, level: Level, interest: Interest, change: i64) -> None:
         level.size += change
         if interest.origin == ORIGIN_CUSTOMER:
             level.customer_size += change
-        if level.rank == self.best_rank:
+        if level.rank == self.best_rank or self.book.is_busy:
             self.book.touch()
+
+    def _release(self, level: Level, interest: Interest) -> None:
+        self._unlink(level, interest)
+        if interest.managed:
+            interest.managed = False
+            self.book.managed.remove(interest)
 
     def _unlink(self, level: Level, interest: Interest) -> None:
         ahead, behind = interest.ahead, interest.behind

@@ -12,8 +12,12 @@ from beryl.model.enums import (
     OVERLAY_DIRECTED,
     OVERLAY_MARKET_TURNER,
     OVERLAY_PLMM,
+    TRADING_STATE_CLOSED,
+    TRADING_STATE_HALTED,
+    TRADING_STATE_OPEN,
+    TRADING_STATE_PRE_OPEN,
 )
-from beryl.model.messages import OptionClass
+from beryl.model.messages import OptionClass, UnderlyingQuote
 
 if TYPE_CHECKING:
     from beryl.engine.book import Book
@@ -24,7 +28,13 @@ if TYPE_CHECKING:
 class ListedClass:
     def __init__(self, options: OptionClass, state: i64) -> None:
         self.underlying = options.underlying
+        # Where it is in the trading day. Its series have states of their own.
         self.state = state
+        self.halted = False
+        # When it is to reopen after a halt, or zero.
+        self.reopens: i64 = 0
+        self.luld = False
+        self.underlying_quote: UnderlyingQuote | None = None
         self.books: list[Book] = []
         # The makers that have quoted here, by MPID.
         self.seats: dict[str, Seat] = {}
@@ -49,3 +59,13 @@ class ListedClass:
         self.directed_overlay = OVERLAY_DIRECTED in options.overlays
         self.turner_overlay = OVERLAY_MARKET_TURNER in options.overlays
         self.entitled_plmm = options.plmm if OVERLAY_PLMM in options.overlays else ""
+
+    def may_open(self) -> bool:
+        is_held = self.halted or self.reopens != 0 or self.luld
+        return self.state == TRADING_STATE_OPEN and not is_held
+
+    def unopened_state(self) -> i64:
+        """The state of those of its series that have yet to open."""
+        if self.state == TRADING_STATE_CLOSED:
+            return TRADING_STATE_CLOSED
+        return TRADING_STATE_HALTED if self.halted or self.reopens else TRADING_STATE_PRE_OPEN

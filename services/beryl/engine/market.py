@@ -6,19 +6,38 @@ from mypy_extensions import i64
 
 from beryl.engine.account import Account
 from beryl.engine.book import Book
+from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.outbox import Outbox
 from beryl.engine.seat import Seat
+from beryl.engine.timers import Timers
 from beryl.model.enums import PROTECTION_ARM2_FIRM, PROTECTION_RPM
+from beryl.model.halts import Halts
 from beryl.model.latches import Latches
-from beryl.model.messages import Series, SetArm
+from beryl.model.messages import RouteOrder, Series, SetArm
 from beryl.model.policy import Policy
-from beryl.model.settings import ARM_PERCENT, ARM_WINDOW, ORDER_SIZE, PRIORITY_WIDTH
+from beryl.model.settings import (
+    ARM_PERCENT,
+    ARM_WINDOW,
+    MVP,
+    ORDER_SIZE,
+    PRIORITY_WIDTH,
+    PUT_VARIANCE,
+)
 
 # Order and trade ids end in three digits that name the shard, so they are unique across shards.
 _ID_STRIDE: Final = 1000
 # Each promotion of a site starts a new range of ids, so that none of a lost event is used again.
 _IDS_PER_TERM: Final = 100_000_000_000_000
+
+
+@final
+class Route:
+    """Contracts at an away market. Once it has timed out, it is no longer any member's `order`."""
+
+    def __init__(self, sent: RouteOrder, order: Interest | None) -> None:
+        self.sent = sent
+        self.order = order
 
 
 @final
@@ -30,7 +49,11 @@ class Market:
         self.closed = False
         self.policy = Policy()
         self.latches = Latches()
+        self.halts = Halts()
+        self.timers = Timers()
         self.priority_width: i64 = 0
+        self.default_mvp: i64 = 0
+        self.put_variance: i64 = 0
         self.default_arm = SetArm()
         self.accounts: dict[str, Account] = {}
         self.classes: dict[str, ListedClass] = {}
@@ -43,12 +66,19 @@ class Market:
         self.arrivals: i64 = 0
         # The makers whose Standard quotes have traded at the price in hand.
         self.traded_seats: list[Seat] = []
+        # The quotes and eQuotes that it has used up, of makers who have Single Side Protection.
+        self.exhausted: list[Interest] = []
+        # Oldest first, and how many of them have timed out.
+        self.routes: dict[int, Route] = {}
+        self.overdue_routes: i64 = 0
+        self.routes_sent: i64 = 0
         self.read_policy()
 
     def read_policy(self) -> None:
         """Puts what the policy and the latches say where the rules can read it at no cost."""
         policy, latches = self.policy, self.latches
         self.priority_width = policy.settings[PRIORITY_WIDTH]
+        self.default_mvp, self.put_variance = policy.settings[MVP], policy.settings[PUT_VARIANCE]
         self.default_arm = SetArm("", policy.settings[ARM_PERCENT], policy.settings[ARM_WINDOW])
         for mpid, account in self.accounts.items():
             firm = account.member.firm
@@ -57,6 +87,10 @@ class Market:
             subjects = policy.subjects_of(mpid)
             account.rpm_engaged = any(latches.action(PROTECTION_RPM, each) for each in subjects)
             account.arm2_engaged = latches.action(PROTECTION_ARM2_FIRM, firm) != 0
+
+    def setting(self, name: str) -> i64:
+        value: i64 = self.policy.settings[name]
+        return value
 
     def add_book(self, series: Series, listed: ListedClass, state: i64) -> Book:
         book = Book(series, listed, state, self.out.touched)
@@ -77,6 +111,10 @@ class Market:
     def next_trade_id(self) -> i64:
         self.trades += 1
         return self._id(self.trades)
+
+    def next_route_id(self) -> i64:
+        self.routes_sent += 1
+        return self._id(self.routes_sent)
 
     def next_arrival(self) -> i64:
         self.arrivals += 1

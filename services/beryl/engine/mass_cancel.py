@@ -6,7 +6,7 @@ from beryl.engine.account import Account
 from beryl.engine.arm import hold_quotes
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
-from beryl.engine.removal import cancel_order, cancel_quotes
+from beryl.engine.removal import cancel_equotes, cancel_order, cancel_quotes
 from beryl.engine.seat import Seat, seat_of
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
@@ -27,10 +27,8 @@ def mass_cancel(
     if INTEREST_KIND_QUOTE in asked.kinds:
         result.quote_sides += pull_quotes(market, account, asked.underlying, REASON_MASS_CANCEL)
     for order in account.orders.oldest_first():
-        if order.kind in asked.kinds and asked.underlying in (
-            "",
-            order.side.book.listed.underlying,
-        ):
+        in_scope = asked.underlying in ("", order.side.book.listed.underlying)
+        if in_scope and order.kind in asked.kinds and not order.paired:
             cancel_order(market.out, order, REASON_MASS_CANCEL)
             result.orders += 1
     if asked.block:
@@ -70,6 +68,8 @@ def purge(market: Market, account: Account, asked: Purge, result: ControlResult)
     for seat in _appointed_seats(market, account, asked.underlying):
         result.quote_sides += hold_quotes(market, seat, REASON_MASS_CANCEL)
         seat.equotes_held = seat.equotes_held or not asked.standard_only
+    if not asked.standard_only:
+        result.orders += cancel_equotes(market.out, account, asked.underlying, REASON_MASS_CANCEL)
 
 
 def pull_quotes(market: Market, account: Account, underlying: str, reason: i64) -> i64:

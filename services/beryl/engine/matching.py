@@ -1,96 +1,59 @@
-"""What happens to accepted interest: it trades as far as it can, then rests or is cancelled."""
+"""Trades on this exchange: their reports, and the protections that they may set off."""
 
 from mypy_extensions import i64
 
-from beryl.engine.allocation import Share, price_time, pro_rata
+from beryl.engine.allocation import Share, allocate
 from beryl.engine.arm import check_arm, count_execution
 from beryl.engine.book import Book
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.engine.outbox import Outbox
-from beryl.engine.removal import cancel, finish
+from beryl.engine.removal import finish
 from beryl.engine.single_side import protect_side
 from beryl.model.enums import (
+    CONDITION_ISO,
+    CONDITION_OPENING,
+    CONDITION_UNCROSS,
     INTEREST_KIND_ORDER,
     INTEREST_KIND_QUOTE,
     ORDER_STATUS_FILLED,
-    REASON_SELF_TRADE,
-    REASON_UNFILLED,
     REPORT_KIND_FILL,
     SIDE_BUY,
     TIME_IN_FORCE_FOK,
-    TIME_IN_FORCE_IOC,
-    TRADING_STATE_OPEN,
 )
-from beryl.model.messages import Sale, Trade
+from beryl.model.messages import OrderReport, Sale, Trade
 
 
-def is_immediate(time_in_force: i64) -> bool:
-    return time_in_force in (TIME_IN_FORCE_IOC, TIME_IN_FORCE_FOK)
+def sweep(market: Market, incoming: Interest, contra: BookSide, reach: i64, nbbo: i64) -> None:
+    """Trades with the book at its prices, as far as `reach`, a rank on the incoming side.
 
-
-def enter(market: Market, incoming: Interest) -> None:
-    side = incoming.side
-    book = side.book
-    is_open = book.state == TRADING_STATE_OPEN
-    if is_open:
-        contra = book.opposite(side)
-        if contra.is_reached_by(incoming.price):
-            _trade(market, incoming, contra)
-            if incoming.leaves == 0:
-                return
-        if incoming.limit == 0 or is_immediate(incoming.time_in_force):
-            cancel(market.out, incoming, REASON_UNFILLED)
-            return
-    # The Market Turner is the first to better the disseminated price (Rule 514(d)(2)).
-    incoming.turner = is_open and incoming.price * side.sign > side.best_rank
-    incoming.arrival = market.next_arrival()
-    side.add(incoming)
-
-
-def _trade(market: Market, incoming: Interest, contra: BookSide) -> None:
-    best_on_arrival = contra.best_rank
-    if incoming.owner.is_maker:
-        _prevent_self_trade(market.out, incoming, contra)
-    while incoming.leaves > 0 and contra.is_reached_by(incoming.price):
+    `nbbo` is the rank that the other side's national best had when the interest came.
+    """
+    condition: i64 = CONDITION_ISO if incoming.iso else 0
+    while incoming.leaves > 0 and contra.best_rank >= -reach:
         level = contra.levels[-1]
         if incoming.time_in_force == TIME_IN_FORCE_FOK and level.size < incoming.leaves:
             return  # It fills whole at a single price or not at all (Rule 516).
-        if contra.book.listed.price_time:
-            shares = price_time(level, incoming.leaves)
-        else:
-            at_nbbo = level.rank == best_on_arrival
-            shares = pro_rata(level, incoming, at_nbbo, market.priority_width)
-        for share in shares:
-            _execute(market, incoming, share, level.price)
-        if market.traded_seats:
-            check_arm(market)
+        shares = allocate(level, incoming, level.rank == nbbo, market.priority_width)
+        execute_all(market, incoming, shares, level.price, condition)
+        check_protections(market)
 
 
-def _prevent_self_trade(out: Outbox, incoming: Interest, contra: BookSide) -> None:
-    """Cancels the maker's own resting interest at every price that the new interest reaches."""
-    own: list[Interest] = []
-    worst = incoming.price * contra.sign
-    for level in reversed(contra.levels):
-        if level.rank < worst:
-            break
-        resting = level.first
-        while resting is not None:
-            if resting.owner is incoming.owner:
-                own.append(resting)
-            resting = resting.behind
-    for interest in own:
-        cancel(out, interest, REASON_SELF_TRADE)
+def execute_all(
+    market: Market, taker: Interest, shares: list[Share], price: i64, condition: i64
+) -> None:
+    for share in shares:
+        execute(market, taker, share, price, condition)
 
 
-def _execute(market: Market, incoming: Interest, share: Share, price: i64) -> None:
-    resting, size = share.interest, share.size
-    assert 0 < size <= incoming.leaves
-    book = resting.side.book
-    buyer, seller = resting, incoming
-    if incoming.side.which == SIDE_BUY:
-        buyer, seller = incoming, resting
+def execute(market: Market, taker: Interest, share: Share, price: i64, condition: i64) -> None:
+    """Either party may be on the book or off it. Call `check_protections` afterwards."""
+    maker, size = share.interest, share.size
+    book = maker.side.book
+    buyer, seller = maker, taker
+    if taker.side.which == SIDE_BUY:
+        buyer, seller = taker, maker
     trade = Trade(
         trade_id=market.next_trade_id(),
         symbol=book.symbol,
@@ -100,35 +63,48 @@ def _execute(market: Market, incoming: Interest, share: Share, price: i64) -> No
         buy_order_id=buyer.order_id,
         seller=seller.owner.mpid,
         sell_order_id=seller.order_id,
-        aggressor=incoming.side.which,
+        aggressor=0 if condition in (CONDITION_OPENING, CONDITION_UNCROSS) else taker.side.which,
         tier=share.tier,
+        condition=condition,
     )
     market.out.record(trade)
-    resting.side.shrink(resting, size)
-    incoming.leaves -= size
-    _fill(market, resting, trade)
-    _fill(market, incoming, trade)
+    maker.side.shrink(maker, size)
+    taker.side.shrink(taker, size)
+    fill(market, maker, trade)
+    fill(market, taker, trade)
     _publish_sale(market.out, book, trade)
 
 
-def _fill(market: Market, interest: Interest, trade: Trade) -> None:
+def fill(market: Market, interest: Interest, trade: Trade) -> OrderReport:
+    """The trade's contracts have been taken from the interest already."""
     out, owner, size = market.out, interest.owner, trade.size
     interest.filled += size
-    if interest.leaves == 0:
+    if interest.leaves == 0 and interest.routed == 0:
         finish(interest, ORDER_STATUS_FILLED)
     report = out.report(REPORT_KIND_FILL, interest)
     report.last_size = size
     report.last_price = trade.price
     report.trade_id = trade.trade_id
     report.resting = interest.side.which != trade.aggressor
+    if interest.kind == INTEREST_KIND_ORDER:
+        owner.open_contracts -= size
+        out.usage(owner).executed += size
+        return report
     if interest.kind == INTEREST_KIND_QUOTE:
         count_execution(market, interest, size)
-    else:
-        owner.open_contracts -= size
-    if interest.kind == INTEREST_KIND_ORDER:
-        out.usage(owner).executed += size
-    elif interest.leaves == 0 and owner.member.ssp:
-        protect_side(out, interest)
+    if interest.leaves == 0 and owner.member.ssp:
+        market.exhausted.append(interest)
+    return report
+
+
+def check_protections(market: Market) -> None:
+    """They may cancel quotes, so they wait until every share of an allocation has traded."""
+    if market.exhausted:
+        for interest in market.exhausted:
+            protect_side(market.out, interest)
+        market.exhausted.clear()
+    if market.traded_seats:
+        check_arm(market)
 
 
 def _publish_sale(out: Outbox, book: Book, trade: Trade) -> None:
@@ -140,6 +116,7 @@ def _publish_sale(out: Outbox, book: Book, trade: Trade) -> None:
         price=trade.price,
         size=trade.size,
         volume=trade.size if last is None else last.volume + trade.size,
+        condition=trade.condition,
     )
     book.last_sale = sale
-    out.publish(book, sale)
+    out.publish(book.listed, sale)

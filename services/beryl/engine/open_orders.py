@@ -60,7 +60,7 @@ class OpenOrders:
 
     def oldest_first(self) -> list[Interest]:
         orders = [order for order in self._orders if order is not None]
-        orders.sort(key=lambda order: order.arrival)
+        orders.sort(key=lambda order: (order.arrival, order.order_id))
         return orders
 
     def _put(self, order: Interest | None, code: i64) -> None:

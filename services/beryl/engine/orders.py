@@ -8,15 +8,17 @@ from beryl.engine.checks import (
     Refusal,
     check_equote,
     check_id,
+    check_limit,
+    check_max_put,
     check_order,
-    check_price,
+    check_post_only,
     check_size,
     check_state,
 )
+from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
-from beryl.engine.matching import enter
-from beryl.engine.order_monitor import check_market_order, market_order_limit
+from beryl.engine.order_monitor import market_order_limit, monitor
 from beryl.engine.removal import cancel_order
 from beryl.engine.seat import seat_of
 from beryl.model.enums import (
@@ -24,16 +26,19 @@ from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     ORDER_STATUS_REPLACED,
     ORDER_STATUS_WORDS,
-    ORDER_TYPE_MARKET,
     ORIGIN_FIRM,
     ORIGIN_MARKET_MAKER,
+    REASON_AUCTION,
     REASON_BLOCKED,
+    REASON_MAX_PUT,
     REASON_REQUESTED,
+    REASON_ROUTING,
     REASON_RPM,
     REASON_UNKNOWN_ORDER,
     REPORT_KIND_ACCEPTED,
     REPORT_KIND_REPLACED,
     TIME_IN_FORCE_DAY,
+    TIME_IN_FORCE_IOC,
 )
 from beryl.model.ids import code_of
 from beryl.model.messages import CancelOrder, EQuote, NewOrder, ReplaceOrder, Request
@@ -42,37 +47,39 @@ from beryl.model.rejections import rejection_of
 
 def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
     account, book = admission.account, market.books[request.symbol]
-    limit, code = request.price, code_of(request.id)
-    refusal = check_id(account, request.id, code) or check_order(market, account, book, request)
-    if refusal is None and request.type == ORDER_TYPE_MARKET:
-        refusal = check_market_order(book, request.side)
-        limit = market_order_limit(book, request.side)
-    if refusal is None:
-        refusal = (
-            admission.stopped(book)
-            or admission.check_exposure(book, request.size, 1, request.size)
-            or admission.count_entry()
-        )
+    limit, code, side = request.price, code_of(request.id), book.side(request.side)
+    refusal = (
+        check_id(account, request.id, code)
+        or check_order(market, account, book, request)
+        or (None if request.iso else monitor(side, limit))
+        or admission.stopped(book)
+        or admission.check_exposure(book, request.size, 1, request.size)
+        or admission.count_entries(1)
+    )
     if refusal is not None:
         reject(market, account, request, refusal)
         return
     order = Interest(
         INTEREST_KIND_ORDER,
         account,
-        book.side(request.side),
+        side,
         request.id,
         market.next_order_id(),
         request.time_in_force,
         request.origin,
     )
-    if order.time_in_force == 0:
-        order.time_in_force = TIME_IN_FORCE_DAY
+    if order.time_in_force <= TIME_IN_FORCE_DAY:
+        order.time_in_force = TIME_IN_FORCE_IOC if request.iso else TIME_IN_FORCE_DAY
     if account.is_maker:
         order.origin = ORIGIN_MARKET_MAKER
     elif order.origin == 0:
         order.origin = ORIGIN_FIRM
     order.directed_to, order.session = request.directed_to, market.out.session
-    _accept(market, order, code, limit, request.size)
+    order.post_only, order.dnr, order.iso = request.post_only, request.dnr, request.iso
+    order.attributable, order.closing = request.attributable, request.closing
+    order.mvp = market.default_mvp if request.mvp is None else request.mvp
+    accept(market, order, code, limit or market_order_limit(side), request.size)
+    enter(market, order)
 
 
 def new_equote(market: Market, account: Account, request: EQuote) -> None:
@@ -94,25 +101,30 @@ def new_equote(market: Market, account: Account, request: EQuote) -> None:
         request.time_in_force,
         ORIGIN_MARKET_MAKER,
     )
-    _accept(market, equote, code_of(request.id), request.price, request.size)
+    equote.iso = request.iso
+    accept(market, equote, code_of(request.id), request.price, request.size)
+    if check_max_put(market, book, request.side, request.price) is None:
+        enter(market, equote)
+    else:
+        cancel_order(market.out, equote, REASON_MAX_PUT)
 
 
 def cancel_request(market: Market, account: Account, request: CancelOrder) -> None:
-    order = _open_order(market, account, request, request.id, request.symbol)
+    order = _open_order(market, account, request, request.id, request.symbol, request.equote)
     if order is not None:
         cancel_order(market.out, order, REASON_REQUESTED)
 
 
 def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -> None:
     account = admission.account
-    order = _open_order(market, account, request, request.id, request.symbol)
+    order = _open_order(market, account, request, request.id, request.symbol, request.equote)
     if order is None:
         return
     side, code = order.side, code_of(request.new_id)
     refusal = (
-        admission.stopped(side.book)
+        _check_stopped(admission, order)
         or check_id(account, request.new_id, code)
-        or _check_replace(admission, order, request)
+        or _check_replace(market, admission, order, request)
     )
     if refusal is not None:
         reject(market, account, request, refusal)
@@ -121,12 +133,12 @@ def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -
         return
     account.retire(order, ORDER_STATUS_REPLACED)
     order.id, order.code = request.new_id, code
-    account.orders.add(order)
+    account.adopt(order)
     leaves = request.size - order.filled
     if leaves <= 0:
         cancel_order(market.out, order, REASON_REQUESTED).previous_id = request.id
         return
-    account.open_contracts += leaves - order.leaves
+    account.count_contracts(order, leaves - order.leaves)
     keeps_priority = order.keeps_priority(request.price, leaves)
     if keeps_priority:
         side.shrink(order, order.leaves - leaves)
@@ -134,6 +146,7 @@ def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -
     else:
         side.remove(order)
         order.set_terms(request.price, request.size)
+        order.protection = order.resubmissions = 0
     market.out.report(REPORT_KIND_REPLACED, order).previous_id = request.id
     if not keeps_priority:
         enter(market, order)
@@ -143,42 +156,68 @@ def reject(market: Market, account: Account, request: Request, refusal: Refusal)
     market.out.tell(account, rejection_of(request, refusal.reason, refusal.text))
 
 
-def _check_replace(admission: Admission, order: Interest, request: ReplaceOrder) -> Refusal | None:
-    book = order.side.book
+def accept(market: Market, interest: Interest, code: i64, limit: i64, size: i64) -> None:
+    interest.code = code
+    interest.set_terms(limit, size)
+    interest.owner.adopt(interest)
+    interest.owner.count_contracts(interest, size)
+    market.out.report(REPORT_KIND_ACCEPTED, interest)
+
+
+def _check_stopped(admission: Admission, order: Interest) -> Refusal | None:
+    if order.kind == INTEREST_KIND_ORDER:
+        return admission.stopped(order.side.book)
+    reason = seat_of(order.owner, order.side.book.listed).objection(order.kind, order.side)
+    return Refusal(reason, "") if reason else None
+
+
+def _check_replace(
+    market: Market, admission: Admission, order: Interest, request: ReplaceOrder
+) -> Refusal | None:
+    side, book, price = order.side, order.side.book, request.price
+    if order.routed > 0:
+        return Refusal(
+            REASON_ROUTING, "part of the order is at an away market; it can be cancelled"
+        )
     refusal = (
         (None if request.size == 0 else check_size(request.size))
-        or check_price(book, request.price)
+        or check_limit(book, side.which, price, order.time_in_force)
         or check_state(book, order.time_in_force)
     )
     if refusal is not None or request.size <= order.filled:
         return refusal
     increase = request.size - order.size
     # One that only takes size away is a kind of cancel, and goes through when risk is down.
-    if increase > 0 or request.price != order.limit:
-        refusal = admission.check_exposure(book, request.size, 0, increase)
-    return refusal or admission.count_entry()
-
-
-def _accept(market: Market, interest: Interest, code: i64, limit: i64, size: i64) -> None:
-    interest.code = code
-    interest.set_terms(limit, size)
-    interest.owner.orders.add(interest)
-    interest.owner.open_contracts += size
-    market.out.report(REPORT_KIND_ACCEPTED, interest)
-    enter(market, interest)
+    if increase > 0 or price != order.limit:
+        refusal = check_max_put(market, book, side.which, price) or (
+            check_post_only(book, side.which, price) if order.post_only else None
+        )
+        if refusal is None and order.kind == INTEREST_KIND_ORDER:
+            refusal = monitor(side, price) or admission.check_exposure(
+                book, request.size, 0, increase
+            )
+    if refusal is not None or order.kind != INTEREST_KIND_ORDER:
+        return refusal
+    return admission.count_entries(1)
 
 
 def _open_order(
-    market: Market, account: Account, request: Request, id: str, symbol: str
+    market: Market, account: Account, request: Request, id: str, symbol: str, equote_only: bool
 ) -> Interest | None:
-    """The member's own open order of that id; if there is none, the request is rejected."""
+    """The member's own open order of that id; if it cannot be changed, the request is rejected."""
     code = code_of(id)
     order = account.orders.get(id, code)
     if order is not None and order.side.book.symbol == symbol:
-        return order
-    finished = account.finished.find(id, code)
-    text = "there is no order of this id in the series"
-    if finished is not None and finished.symbol == symbol:
-        text = f"the order is {ORDER_STATUS_WORDS[finished.status]}"
-    reject(market, account, request, Refusal(REASON_UNKNOWN_ORDER, text))
+        if order.paired:
+            refusal = Refusal(REASON_AUCTION, "a paired order cannot be cancelled or replaced")
+        elif equote_only and order.kind != INTEREST_KIND_EQUOTE:
+            refusal = Refusal(REASON_UNKNOWN_ORDER, "this id is an order's, and not an eQuote's")
+        else:
+            return order
+    else:
+        finished = account.finished.find(id, code)
+        refusal = Refusal(REASON_UNKNOWN_ORDER, "there is no order of this id in the series")
+        if finished is not None and finished.symbol == symbol:
+            refusal.text = f"the order is {ORDER_STATUS_WORDS[finished.status]}"
+    reject(market, account, request, refusal)
     return None

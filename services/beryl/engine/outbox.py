@@ -5,8 +5,9 @@ from typing import final
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
-from beryl.engine.book import Book, Touched
+from beryl.engine.book import Touched
 from beryl.engine.interest import Interest
+from beryl.engine.listed_class import ListedClass
 from beryl.model.messages import Event, MarketUpdate, Notice, OrderReport, Report, Usage
 
 
@@ -47,7 +48,7 @@ class Outbox:
             price=interest.limit,
             size=interest.size,
             filled=interest.filled,
-            leaves=interest.leaves,
+            leaves=interest.leaves + interest.routed,
         )
         self._send(interest.owner, report)
         return report
@@ -68,22 +69,16 @@ class Outbox:
     def record_usage(self) -> None:
         for account in self._users:
             usage = self.usage(account)
-            usage.open_orders, usage.open_contracts = account.orders.count, account.open_contracts
+            usage.open_orders, usage.open_contracts = account.open_orders(), account.open_contracts
             self.record(usage)
             account.usage = None
         self._users.clear()
 
-    def publish(self, book: Book, update: MarketUpdate) -> None:
-        book.listed.feed_sequence += 1
-        update.sequence = book.listed.feed_sequence
+    def publish(self, listed: ListedClass, update: MarketUpdate) -> None:
+        listed.feed_sequence += 1
+        update.sequence = listed.feed_sequence
         update.stamp = self.stamp
         self.updates.append(update)
-
-    def publish_tops(self) -> None:
-        """Publishes one top for each series whose top differs from the last one published."""
-        while (book := self.touched.take()) is not None:
-            if book.take_news():
-                self.publish(book, book.top())
 
     def _send(self, account: Account, report: Report) -> None:
         if account is self.asker:

@@ -3,7 +3,7 @@
 from beryl.engine.account import Account
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import pull_quotes
-from beryl.engine.removal import cancel_order
+from beryl.engine.removal import cancel_equotes, cancel_order
 from beryl.model.enums import (
     REASON_DISCONNECT,
     SESSION_STATE_LOST,
@@ -30,9 +30,11 @@ def note_presence(market: Market, news: Presence) -> None:
         account.lost_ports[terms.port] = market.out.stamp
     if terms.quoting and not _has_quoting_session(account):
         pull_quotes(market, account, "", REASON_DISCONNECT)
+        cancel_equotes(market.out, account, "", REASON_DISCONNECT)
     if terms.cancel_on_disconnect:
         for order in account.orders.oldest_first():
-            if order.session == news.session and order.time_in_force != TIME_IN_FORCE_GTC:
+            stays = order.paired or order.time_in_force == TIME_IN_FORCE_GTC
+            if order.session == news.session and not stays:
                 cancel_order(market.out, order, REASON_DISCONNECT)
 
 

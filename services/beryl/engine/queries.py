@@ -1,7 +1,9 @@
 """Answers questions about a shard without changing it."""
 
-from typing import Final
+from typing import Any, Final
 
+from beryl.engine.display import displayed, national_best
+from beryl.engine.halting import notice_of
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
@@ -11,10 +13,10 @@ from beryl.model.messages import (
     BookQuery,
     BookView,
     MarketBatch,
+    MarketUpdate,
     OrderList,
     OrdersQuery,
     PriceLevel,
-    Sale,
     SessionMarks,
     SourceStatus,
 )
@@ -43,6 +45,8 @@ def view_book(market: Market, query: BookQuery) -> BookView:
     view = BookView(book.symbol, book.state, last_sale=book.last_sale)
     if book.state == TRADING_STATE_OPEN:
         view.bids, view.offers = _levels(book.bids, depth), _levels(book.offers, depth)
+    view.national_bid, view.national_offer = _national(book.bids), _national(book.offers)
+    view.auction, view.underlying_quote = book.running(), book.listed.underlying_quote
     return view
 
 
@@ -52,24 +56,16 @@ def market_snapshot(market: Market, underlying: str) -> MarketBatch:
     if listed is None:
         return batch
     batch.through = listed.feed_sequence
+    if listed.halted or listed.reopens or listed.luld:
+        batch.updates.append(notice_of(listed))
+        batch.updates[-1].stamp = market.out.stamp
     for book in listed.books:
         top = book.top()
         top.stamp = market.out.stamp
         batch.updates.append(top)
-        last = book.last_sale
-        if last is not None:
-            batch.updates.append(
-                Sale(
-                    0,
-                    last.stamp,
-                    underlying,
-                    book.symbol,
-                    last.trade_id,
-                    last.price,
-                    last.size,
-                    last.volume,
-                )
-            )
+        for update in (book.last_sale, book.running()):
+            if update is not None:
+                batch.updates.append(_unnumbered(update))
     return batch
 
 
@@ -89,7 +85,8 @@ def reconnect_in(market: Market, mpid: str, port: str, now: int) -> int:
 
 def add_counts(market: Market, status: SourceStatus) -> None:
     status.trades = market.trades
-    status.open_orders = sum([account.orders.count for account in market.accounts.values()])
+    status.open_orders = sum([account.open_orders() for account in market.accounts.values()])
+    status.open_routes, status.overdue_routes = len(market.routes), market.overdue_routes
 
 
 def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:
@@ -101,6 +98,22 @@ def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:
     return sides
 
 
+def _unnumbered(update: MarketUpdate) -> MarketUpdate:
+    fields: dict[str, Any] = update.fields()
+    fields["sequence"] = 0
+    return type(update)(**fields)
+
+
+def _national(side: BookSide) -> PriceLevel | None:
+    best = national_best(side)
+    return PriceLevel(best.price, best.size, best.customer_size) if best.size else None
+
+
 def _levels(side: BookSide, depth: int) -> list[PriceLevel]:
-    best_first = side.levels[::-1][:depth]
-    return [PriceLevel(level.price, level.size, level.customer_size) for level in best_first]
+    shown = displayed(side, min(depth, len(side.levels) + len(side.book.managed)))
+    levels = {each.price: PriceLevel(each.price, each.size, each.customer_size) for each in shown}
+    for interest in side.reaching(shown[-1].rank) if shown else []:
+        level = levels.get(interest.display)
+        if interest.attributable and level is not None and interest.owner.mpid not in level.mpids:
+            level.mpids.append(interest.owner.mpid)
+    return list(levels.values())

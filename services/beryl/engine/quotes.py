@@ -4,13 +4,15 @@ from mypy_extensions import i64
 
 from beryl.engine.account import Account
 from beryl.engine.arm import reset_on_quote
+from beryl.engine.away.post_only import post_only_objection
 from beryl.engine.book import Book
 from beryl.engine.checks import is_side
+from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
-from beryl.engine.matching import enter
 from beryl.engine.removal import withdraw
 from beryl.engine.seat import Seat, seat_of
+from beryl.engine.settling import review
 from beryl.model.enums import (
     INTEREST_KIND_QUOTE,
     REASON_BAD_INSTRUCTION,
@@ -45,38 +47,45 @@ def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
             side: i64 = sides[index]
             price: i64 = prices[index]
             size: i64 = sizes[index]
-            if reason := _check(seat, book, side, price, size):
+            if reason := _check(seat, book, side, price, size, bulk.post_only):
                 reasons[index] = reason
             else:
-                _requote(market, seat, seat.quote(book, side), price, size)
+                _requote(market, seat, seat.quote(book, side), price, size, bulk.post_only)
+                if book.is_busy:
+                    review(market, book)
 
 
-def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64) -> i64:
+def _check(seat: Seat, book: Book, side: i64, price: i64, size: i64, post_only: bool) -> i64:
     if not seat.appointed:
         return REASON_NOT_PERMITTED
     if not is_side(side):
         return REASON_BAD_INSTRUCTION
     if size == 0:
         return 0
-    if not seat.listed.min_quote <= size <= MAX_SIZE:
+    # A Limit or Straddle State relieves makers of the least size (Rule 530).
+    if not 0 < size <= MAX_SIZE or (size < seat.listed.min_quote and not seat.listed.luld):
         return REASON_BAD_SIZE
     if not is_valid_price(seat.listed.ticks, price):
         return REASON_BAD_PRICE
     if book.state == TRADING_STATE_CLOSED:
         return REASON_NOT_OPEN
-    return seat.objection(INTEREST_KIND_QUOTE, book.side(side))
+    reason = seat.objection(INTEREST_KIND_QUOTE, book.side(side))
+    return post_only_objection(book.side(side), price) if post_only and not reason else reason
 
 
-def _requote(market: Market, seat: Seat, quote: Interest, price: i64, size: i64) -> None:
+def _requote(
+    market: Market, seat: Seat, quote: Interest, price: i64, size: i64, post_only: bool
+) -> None:
     if seat.count.live > 0 and size > 0:
         reset_on_quote(market, seat, quote)
     quote.filled = 0
     if size == 0:
         withdraw(quote)
-    elif quote.keeps_priority(price, size):
+    elif quote.keeps_priority(price, size) and quote.post_only == post_only:
         quote.side.shrink(quote, quote.leaves - size)
         quote.size = size
     else:
         quote.side.remove(quote)
         quote.set_terms(price, size)
+        quote.post_only = post_only
         enter(market, quote)

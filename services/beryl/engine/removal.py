@@ -8,6 +8,7 @@ from beryl.engine.account import Account
 from beryl.engine.interest import Interest
 from beryl.engine.outbox import Outbox
 from beryl.model.enums import (
+    INTEREST_KIND_EQUOTE,
     INTEREST_KIND_QUOTE,
     ORDER_STATUS_CANCELLED,
     ORDER_STATUS_EXPIRED,
@@ -15,6 +16,7 @@ from beryl.model.enums import (
     REASON_SERIES_EXPIRED,
     REPORT_KIND_CANCELLED,
     REPORT_KIND_EXPIRED,
+    REPORT_KIND_PENDING_CANCEL,
 )
 from beryl.model.messages import OrderReport, QuotesCancelled
 
@@ -35,15 +37,41 @@ def cancel(out: Outbox, interest: Interest, reason: i64) -> None:
 
 
 def cancel_order(out: Outbox, order: Interest, reason: i64) -> OrderReport:
-    expired = reason in (REASON_END_OF_DAY, REASON_SERIES_EXPIRED)
-    size = withdraw(order)
-    order.owner.open_contracts -= size
-    out.usage(order.owner)
-    finish(order, ORDER_STATUS_EXPIRED if expired else ORDER_STATUS_CANCELLED)
-    report = out.report(REPORT_KIND_EXPIRED if expired else REPORT_KIND_CANCELLED, order)
-    report.last_size = size
+    """An order with open routes only leaves the book, and is cancelled when they are back."""
+    if order.routed > 0:
+        order.side.remove(order)
+        order.ending = order.ending or reason
+        report = out.report(REPORT_KIND_PENDING_CANCEL, order)
+    else:
+        expired = reason in (REASON_END_OF_DAY, REASON_SERIES_EXPIRED)
+        size = withdraw(order)
+        order.owner.count_contracts(order, -size)
+        out.usage(order.owner)
+        finish(order, ORDER_STATUS_EXPIRED if expired else ORDER_STATUS_CANCELLED)
+        report = out.report(REPORT_KIND_EXPIRED if expired else REPORT_KIND_CANCELLED, order)
+        report.last_size = size
     report.reason = reason
     return report
+
+
+def open_equotes(owner: Account, underlying: str) -> list[Interest]:
+    """In one class, or in all."""
+    if owner.open_equotes == 0:
+        return []
+    return [
+        each
+        for each in owner.orders.oldest_first()
+        if each.kind == INTEREST_KIND_EQUOTE
+        and underlying in ("", each.side.book.listed.underlying)
+    ]
+
+
+def cancel_equotes(out: Outbox, owner: Account, underlying: str, reason: i64) -> i64:
+    """Returns how many."""
+    equotes = open_equotes(owner, underlying)
+    for equote in equotes:
+        cancel_order(out, equote, reason)
+    return len(equotes)
 
 
 def cancel_quotes(out: Outbox, owner: Account, sides: list[Interest], reason: i64) -> None:

@@ -5,21 +5,30 @@ from typing import final
 from mypy_extensions import i64
 
 from beryl.engine.admission import Admission
+from beryl.engine.auctions.conduct import conclude
+from beryl.engine.auctions.pairing import new_cross
+from beryl.engine.away.news import take_away_quotes
+from beryl.engine.away.route_results import take_result, time_out
 from beryl.engine.controls import control
 from beryl.engine.directives import carry_out, concerns
+from beryl.engine.halting import reopen
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import follow_engagement
+from beryl.engine.opening.process import end_timer
 from beryl.engine.orders import cancel_request, new_equote, new_order, replace_order
 from beryl.engine.presence import note_presence, watch
 from beryl.engine.quotes import enter_quotes
+from beryl.engine.settling import settle
 from beryl.engine.snapshot import load, save
 from beryl.model.enums import LANE_QUOTES, REASON_QUARANTINED
 from beryl.model.lanes import mark_of
 from beryl.model.messages import (
+    AwayQuotes,
     CancelOrder,
     Command,
     Control,
     ControlResult,
+    Cross,
     Cursor,
     Directive,
     Engagement,
@@ -34,7 +43,11 @@ from beryl.model.messages import (
     Report,
     Request,
     Requests,
+    RouteResult,
+    RouteTimeout,
     ShardSnapshot,
+    Timer,
+    UnderlyingQuote,
     Usage,
     Verdict,
 )
@@ -77,7 +90,17 @@ class Shard:
             self._follow(command)
         elif isinstance(command, Presence):
             note_presence(self.market, command)
-        out.publish_tops()
+        elif isinstance(command, AwayQuotes):
+            take_away_quotes(self.market, command)
+        elif isinstance(command, UnderlyingQuote):
+            self.market.classes[command.underlying].underlying_quote = command
+        elif isinstance(command, Timer):
+            self._fire(command)
+        elif isinstance(command, RouteResult):
+            take_result(self.market, command)
+        elif isinstance(command, RouteTimeout):
+            time_out(self.market, command)
+        settle(self.market)
         out.record_usage()
         return events
 
@@ -97,6 +120,18 @@ class Shard:
         saved = save(self.market)
         saved.following = [Cursor(source, at) for source, at in sorted(self.following.items())]
         return saved
+
+    def _fire(self, timer: Timer) -> None:
+        market = self.market
+        market.timers.forget_through(timer)
+        listed, book = market.classes[timer.underlying], market.book_by_id(timer.series)
+        if book is None:
+            if listed.reopens == timer.due:
+                reopen(market, listed)
+        elif book.auction is not None and book.auction.notice.ends == timer.due:
+            conclude(market, book.auction, None)
+        elif book.opening is not None and book.opening.ends == timer.due:
+            end_timer(market, book, book.opening)
 
     def _follow(self, relayed: Relayed) -> None:
         event = relayed.event
@@ -127,7 +162,7 @@ class Shard:
                     out.tell(account, _quarantined(request))
                 else:
                     self._dispatch(batch, admission, request)
-                out.publish_tops()
+                settle(self.market)
         out.asker = None
         if is_quotes:
             marks.quotes = done
@@ -146,6 +181,8 @@ class Shard:
             replace_order(market, admission, request)
         elif isinstance(request, EQuote):
             new_equote(market, account, request)
+        elif isinstance(request, Cross):
+            new_cross(market, admission, request)
         elif isinstance(request, Control):
             control(market, account, request, "" if batch.terms is None else batch.terms.port)
 

@@ -2,7 +2,7 @@
 
 from beryl.engine.interest import Interest
 from beryl.engine.outbox import Outbox
-from beryl.engine.removal import cancel_quotes
+from beryl.engine.removal import cancel_order, cancel_quotes, open_equotes
 from beryl.engine.seat import seat_of, side_key
 from beryl.model.enums import NOTICE_KIND_SSP, REASON_SSP, SIDE_WORDS
 
@@ -17,3 +17,6 @@ def protect_side(out: Outbox, exhausted: Interest) -> None:
     notice.symbol, notice.side = book.symbol, side.which
     standard = [quote for quote in seat.live_sides([book]) if quote.side is side]
     cancel_quotes(out, seat.owner, standard, REASON_SSP)
+    for equote in open_equotes(seat.owner, book.listed.underlying):
+        if equote.side is side:
+            cancel_order(out, equote, REASON_SSP)

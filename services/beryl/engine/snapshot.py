@@ -1,30 +1,24 @@
 """A shard's state as a ShardSnapshot, and back."""
 
-import sys
-
 from beryl.engine.account import Account
 from beryl.engine.arm_count import Execution
-from beryl.engine.book import Book
-from beryl.engine.interest import Interest
+from beryl.engine.book_snapshot import load_book, save_book
 from beryl.engine.listed_class import ListedClass
-from beryl.engine.market import Market
+from beryl.engine.market import Market, Route
 from beryl.engine.seat import Seat, seat_of
-from beryl.model.enums import INTEREST_KIND_QUOTE
+from beryl.model.halts import Halts
 from beryl.model.ids import code_of
 from beryl.model.latches import Latches
 from beryl.model.messages import (
     AccountSnapshot,
-    BookSnapshot,
     ClassSnapshot,
     ExecutionSnapshot,
-    InterestSnapshot,
     LostPort,
-    OrderState,
+    RouteSnapshot,
     SeatSnapshot,
     ShardSnapshot,
 )
 from beryl.model.policy import Policy
-from beryl.model.symbols import parse_symbol
 
 
 def save(market: Market) -> ShardSnapshot:
@@ -38,6 +32,9 @@ def save(market: Market) -> ShardSnapshot:
         trades=market.trades,
         arrivals=market.arrivals,
         term=market.term,
+        halts=market.halts.changes(),
+        routes_sent=market.routes_sent,
+        routes=[_save_route(route) for route in market.routes.values()],
         policy=market.policy.changes(),
         latches=market.latches.snapshot(),
         accounts=[_save_account(account) for account in market.accounts.values()],
@@ -50,14 +47,40 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.out.sequence, market.out.stamp = saved.sequence, saved.stamp
     market.trading_date, market.closed = saved.trading_date, saved.closed
     market.orders, market.trades, market.arrivals = saved.orders, saved.trades, saved.arrivals
-    market.term = saved.term
+    market.term, market.routes_sent, market.halts = (
+        saved.term,
+        saved.routes_sent,
+        Halts(saved.halts),
+    )
     market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
     for account in saved.accounts:
         _load_account(market, account)
     for saved_class in saved.classes:
         _load_class(market, saved_class)
-    market.out.publish_tops()  # There is no news, and this empties the queue of touched books.
+    for route in saved.routes:
+        _load_route(market, route)
+    while market.out.touched.take() is not None:  # There is no news.
+        pass
     market.read_policy()
+
+
+def _save_route(route: Route) -> RouteSnapshot:
+    order = route.order
+    return (
+        RouteSnapshot(route.sent)
+        if order is None
+        else RouteSnapshot(route.sent, order.owner.mpid, order.id)
+    )
+
+
+def _load_route(market: Market, saved: RouteSnapshot) -> None:
+    assert saved.route is not None
+    order = (
+        market.accounts[saved.mpid].orders.get(saved.id, code_of(saved.id)) if saved.id else None
+    )
+    market.routes[saved.route.route_id] = Route(saved.route, order)
+    if order is None:
+        market.overdue_routes += 1
 
 
 def _save_account(account: Account) -> AccountSnapshot:
@@ -88,20 +111,32 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
 
 
 def _save_class(listed: ListedClass) -> ClassSnapshot:
-    books = [_save_book(book) for book in listed.books]
+    books = [save_book(book) for book in listed.books]
     seats = [_save_seat(seat) for seat in listed.seats.values()]
-    return ClassSnapshot(listed.options, listed.state, listed.feed_sequence, seats, books)
+    return ClassSnapshot(
+        listed.options,
+        listed.state,
+        listed.feed_sequence,
+        seats,
+        books,
+        listed.reopens,
+        listed.underlying_quote,
+    )
 
 
 def _load_class(market: Market, saved: ClassSnapshot) -> None:
     assert saved.option_class is not None
     listed = ListedClass(saved.option_class, saved.state)
-    listed.feed_sequence = saved.feed_sequence
+    listed.feed_sequence, listed.underlying_quote = saved.feed_sequence, saved.underlying_quote
+    listed.halted, listed.reopens = market.halts.holds(listed.underlying), saved.reopens
+    listed.luld = listed.underlying in market.halts.luld
+    if listed.reopens:
+        market.timers.add(listed.reopens, listed.underlying, 0)
     market.classes[listed.underlying] = listed
     for seat in saved.seats:
         seat_of(market.accounts[seat.mpid], listed)
     for book in saved.books:
-        _load_book(market, listed, book)
+        load_book(market, listed, book)
     for seat in saved.seats:
         _load_seat(market, listed.seats[seat.mpid], seat)
 
@@ -128,52 +163,3 @@ def _load_seat(market: Market, seat: Seat, saved: SeatSnapshot) -> None:
         book = market.book_by_id(each.series)
         assert book is not None
         seat.count.add(Execution(each.stamp, seat.quote(book, each.side), each.share))
-
-
-def _save_book(book: Book) -> BookSnapshot:
-    saved = BookSnapshot(book.series_id, book.symbol, book.state, book.last_sale)
-    for interest in book.resting():
-        state = interest.state()
-        state.symbol = ""  # The book has it.
-        mpid, arrival = interest.owner.mpid, interest.arrival
-        saved.resting.append(
-            InterestSnapshot(mpid, state, arrival, interest.turner, interest.session)
-        )
-    return saved
-
-
-def _load_book(market: Market, listed: ListedClass, saved: BookSnapshot) -> None:
-    series = parse_symbol(saved.symbol, listed.underlying, saved.series)
-    book = market.add_book(series, listed, saved.state)
-    book.last_sale = saved.last_sale
-    for each in saved.resting:
-        assert each.state is not None
-        interest = _load_interest(market.accounts[each.mpid], book, each.state)
-        interest.arrival, interest.turner = each.arrival, each.turner
-        interest.session = sys.intern(each.session)
-        interest.side.add(interest)
-    book.take_news()
-
-
-def _load_interest(owner: Account, book: Book, state: OrderState) -> Interest:
-    if state.interest == INTEREST_KIND_QUOTE:
-        interest = seat_of(owner, book.listed).quote(book, state.side)
-    else:
-        interest = Interest(
-            state.interest,
-            owner,
-            book.side(state.side),
-            state.id,
-            state.order_id,
-            state.time_in_force,
-            state.origin,
-        )
-        interest.code = code_of(state.id)
-        owner.orders.add(interest)
-        owner.open_contracts += state.leaves
-    interest.set_terms(state.price, state.size)
-    if state.book_price:
-        interest.price, interest.display = state.book_price, state.display_price
-    interest.directed_to = state.directed_to
-    interest.filled, interest.leaves = state.filled, state.leaves
-    return interest

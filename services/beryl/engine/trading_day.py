@@ -2,19 +2,21 @@
 
 from mypy_extensions import i64
 
+from beryl.engine.auctions.conduct import conclude
+from beryl.engine.away.markets import clear_away
 from beryl.engine.book import Book
 from beryl.engine.finished import FinishedOrders
-from beryl.engine.interest import Interest
+from beryl.engine.halting import suspend
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
-from beryl.engine.matching import enter
-from beryl.engine.order_monitor import check_market_order, market_order_limit
-from beryl.engine.removal import cancel_order, cancel_quotes
+from beryl.engine.opening.process import begin_opening
+from beryl.engine.removal import cancel_equotes, cancel_order, cancel_quotes
 from beryl.model.enums import (
+    CLOSE_LATE,
     REASON_END_OF_DAY,
-    REASON_MOM,
     REASON_SERIES_EXPIRED,
     REASON_SITE_FAILOVER,
+    STYLE_EUROPEAN,
     TIME_IN_FORCE_GTC,
     TRADING_STATE_CLOSED,
     TRADING_STATE_OPEN,
@@ -30,95 +32,66 @@ def start_day(market: Market, date: i64) -> None:
     for listed in market.classes.values():
         listed.state = TRADING_STATE_PRE_OPEN
         for book in listed.books:
-            book.last_sale = None
+            book.last_sale, book.has_opened = None, False
             if book.expiry >= date:
-                _set_state(book, TRADING_STATE_PRE_OPEN)
+                book.set_state(listed.unopened_state())
                 continue
             # Its last day fell between two trading days.
-            for order in book.resting():
+            for order in book.resting() + book.waiting():
                 cancel_order(market.out, order, REASON_SERIES_EXPIRED)
 
 
 def open_class(market: Market, listed: ListedClass) -> None:
-    listed.state = TRADING_STATE_OPEN
-    for book in listed.books:
-        if book.state == TRADING_STATE_PRE_OPEN:
-            _set_state(book, TRADING_STATE_OPEN)
-            _uncross(market, book)
-
-
-def close_day(market: Market) -> None:
-    """Quotes and Day orders expire. GTC orders stay until their series' last day (Rule 516)."""
-    market.closed = True
-    for listed in market.classes.values():
-        listed.state = TRADING_STATE_CLOSED
-        _pull_quotes(market, listed, REASON_END_OF_DAY)
+    if listed.state == TRADING_STATE_PRE_OPEN:
+        listed.state = TRADING_STATE_OPEN
         for book in listed.books:
-            _set_state(book, TRADING_STATE_CLOSED)
-            for order in book.resting():
-                order.turner = False
-                if order.time_in_force != TIME_IN_FORCE_GTC:
-                    cancel_order(market.out, order, REASON_END_OF_DAY)
-                elif book.expiry <= market.trading_date:
-                    cancel_order(market.out, order, REASON_SERIES_EXPIRED)
+            begin_opening(market, book)
+
+
+def close_day(market: Market, regular_only: bool) -> None:
+    """An index series stops at the regular close on its last day."""
+    market.closed = not regular_only
+    for listed in market.classes.values():
+        books = [book for book in listed.books if book.state != TRADING_STATE_CLOSED]
+        if not regular_only or listed.options.close != CLOSE_LATE:
+            listed.state, listed.reopens, listed.underlying_quote = TRADING_STATE_CLOSED, 0, None
+            _close(market, listed, books)
+        elif listed.options.style == STYLE_EUROPEAN:
+            _close(market, listed, [book for book in books if book.expiry <= market.trading_date])
 
 
 def take_over(market: Market, term: i64) -> None:
-    """At a promoted site orders stay, quotes are stale, and every series must open again."""
+    """At a promoted site orders stay, all quotes are stale, and every series must open again."""
     market.term = term
     for listed in market.classes.values():
-        _pull_quotes(market, listed, REASON_SITE_FAILOVER)
+        _pull_quotes(market, listed, listed.books, REASON_SITE_FAILOVER)
         if listed.state == TRADING_STATE_OPEN:
             listed.state = TRADING_STATE_PRE_OPEN
         for book in listed.books:
-            if book.state == TRADING_STATE_OPEN:
-                _set_state(book, TRADING_STATE_PRE_OPEN)
+            if book.state != TRADING_STATE_CLOSED:
+                suspend(market, book, listed.unopened_state())
+            clear_away(book)
+    for account in market.accounts.values():
+        cancel_equotes(market.out, account, "", REASON_SITE_FAILOVER)
 
 
-def _pull_quotes(market: Market, listed: ListedClass, reason: i64) -> None:
+def _close(market: Market, listed: ListedClass, books: list[Book]) -> None:
+    """Only GTC orders stay, and those only until their series' last day (Rule 516)."""
+    for book in books:
+        if book.auction is not None:
+            conclude(market, book.auction, None)
+    _pull_quotes(market, listed, books, REASON_END_OF_DAY)
+    for book in books:
+        for order in book.resting() + book.waiting():
+            order.turner = False
+            if order.time_in_force != TIME_IN_FORCE_GTC:
+                cancel_order(market.out, order, REASON_END_OF_DAY)
+            elif book.expiry <= market.trading_date:
+                cancel_order(market.out, order, REASON_SERIES_EXPIRED)
+        suspend(market, book, TRADING_STATE_CLOSED)
+        clear_away(book)
+
+
+def _pull_quotes(market: Market, listed: ListedClass, books: list[Book], reason: i64) -> None:
     for seat in listed.seats.values():
-        cancel_quotes(market.out, seat.owner, seat.live_sides(listed.books), reason)
-
-
-def _set_state(book: Book, state: i64) -> None:
-    book.state = state
-    book.touch()
-
-
-def _uncross(market: Market, book: Book) -> None:
-    """If anything could trade, enters it all again in order of arrival, market orders last."""
-    if not _is_marketable(book):
-        return
-    waiting = book.resting()
-    waiting.sort(key=_entry_order)
-    for interest in waiting:
-        interest.side.remove(interest)
-    for interest in waiting:
-        if interest.limit == 0:
-            _monitor(market, interest)
-        if interest.leaves > 0:  # A protection may have cancelled it.
-            enter(market, interest)
-
-
-def _monitor(market: Market, order: Interest) -> None:
-    """A market order that has waited for the open meets the Order Monitor now."""
-    book, which = order.side.book, order.side.which
-    if check_market_order(book, which) is None:
-        order.set_terms(market_order_limit(book, which), order.size)
-    else:
-        cancel_order(market.out, order, REASON_MOM)
-
-
-def _is_marketable(book: Book) -> bool:
-    for side in (book.bids, book.offers):
-        best = side.best()
-        first = None if best is None else best.first
-        if first is not None and (
-            first.limit == 0 or book.opposite(side).is_reached_by(first.price)
-        ):
-            return True
-    return False
-
-
-def _entry_order(interest: Interest) -> tuple[bool, int]:
-    return interest.limit == 0, interest.arrival
+        cancel_quotes(market.out, seat.owner, seat.live_sides(books), reason)

@@ -1,8 +1,9 @@
-"""The unary calls that read from the exchange or administer it."""
+"""The unary calls that read from the exchange, feed it or administer it."""
 
 import asyncio
 
 from beryl.directory import queries
+from beryl.directory.feeding import sort_news
 from beryl.gateway.backend import Backend, ask_if_up
 from beryl.links.peer import Peer
 from beryl.model import messages as m
@@ -36,6 +37,21 @@ class Questions:
             raise InputError("only a gateway may set `undelivered`")
         question = m.AskChange(port.name, request.change)
         return await self._backend.coordinator.ask(question, m.ApplyResponse)
+
+    async def outside_quotes(
+        self, port: m.Port, news: m.AwayQuotes | m.UnderlyingQuote
+    ) -> m.FeedAck:
+        backend = self._backend
+        asks = (
+            backend.shards[shard].ask(m.AskFeed(part, backend.follower.sequence), m.FeedAck)
+            for shard, part in sort_news(self._directory, news).items()
+        )
+        await asyncio.gather(*asks)
+        return m.FeedAck()
+
+    async def underlying_status(self, port: m.Port, status: m.UnderlyingStatus) -> m.FeedAck:
+        await self.apply(port, m.ApplyRequest(status))
+        return m.FeedAck()
 
     async def status(self, port: m.Port, query: m.StatusQuery) -> m.ExchangeStatus:
         sources = await asyncio.gather(*map(_status, self._backend.sources))

@@ -19,11 +19,11 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
-from beryl.v1 import admin_pb2, market_data_pb2, reference_pb2, trading_pb2
+from beryl.v1 import admin_pb2, feed_pb2, market_data_pb2, reference_pb2, trading_pb2
 
 _SERVICES = [
     service.full_name
-    for module in (trading_pb2, market_data_pb2, reference_pb2, admin_pb2)
+    for module in (trading_pb2, market_data_pb2, reference_pb2, feed_pb2, admin_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 _OPTIONS = (
@@ -80,11 +80,12 @@ class Gateway:
         trading, quoting = e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING
         market_data, operator = e.PORT_ROLE_MARKET_DATA, e.PORT_ROLE_OPERATOR
         handlers.stream(m.SessionRequest, (trading, quoting), partial(serve_session, backend))
-        for kind in (m.NewOrder, m.CancelOrder, m.ReplaceOrder):
+        for kind in (m.NewOrder, m.Cross):
             handlers.unary(kind, (trading,), self._unary_trading.request)
         for quote_kind in (m.Quotes, m.EQuote):
             handlers.unary(quote_kind, (quoting,), self._unary_trading.request)
-        handlers.unary(m.Control, (trading, quoting), self._unary_trading.request)
+        for either in (m.CancelOrder, m.ReplaceOrder, m.Control):
+            handlers.unary(either, (trading, quoting), self._unary_trading.request)
         handlers.unary(m.RiskQuery, (trading, quoting), questions.risk)
         handlers.unary(m.OrdersQuery, (trading, quoting), questions.orders)
         handlers.stream(m.WatchRequest, (market_data, operator), partial(serve_watch, backend))
@@ -92,6 +93,10 @@ class Gateway:
         handlers.unary(m.ClassesQuery, (), questions.classes)
         handlers.unary(m.SeriesQuery, (), questions.series)
         handlers.unary(m.PortQuery, (), questions.port)
+        feed = e.PORT_ROLE_FEED, operator
+        handlers.unary(m.AwayQuotes, feed, questions.outside_quotes)
+        handlers.unary(m.UnderlyingQuote, feed, questions.outside_quotes)
+        handlers.unary(m.UnderlyingStatus, feed, questions.underlying_status)
         handlers.unary(m.ApplyRequest, (operator,), questions.apply)
         handlers.unary(m.StatusQuery, (operator,), questions.status)
         handlers.unary(m.SnapshotRequest, (operator,), questions.snapshots)

@@ -7,6 +7,12 @@ MAX_SIZE: Final = 999_999
 MAX_ID_LENGTH: Final = 40
 MAX_BULK_SIDES: Final = 50
 MAX_SHARDS: Final = 256
+MAX_CONTRAS: Final = 16
+MAX_MVP: Final = 20
+MAX_RESUBMISSIONS: Final = 20
+# Away markets that quote one series at one time, and rows in a message from the feed.
+MAX_VENUES: Final = 32
+MAX_AWAY_ROWS: Final = 10_000
 
 # The highest risk limit, and the highest Allowable Engagement Percentage.
 MAX_COUNT: Final = 10**12

@@ -70,6 +70,12 @@ def quarantine_phrase(crash: m.Quarantine) -> str:
             what = f"event {sequence} of {source}"
         case m.Presence(mpid=mpid, session=session):
             what = f"news of {mpid}'s session {session}"
+        case m.Timer(underlying=underlying):
+            what = f"a timer in {underlying}"
+        case m.AwayQuotes() | m.UnderlyingQuote():
+            what = "news from the feed"
+        case m.RouteResult(route_id=id) | m.RouteTimeout(route_id=id):
+            what = f"the end of route {id}"
         case _:
             what = "a change"
     return f"{what} crashed the engine and is quarantined: {crash.fault}"

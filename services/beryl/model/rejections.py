@@ -7,6 +7,7 @@ from beryl.model.messages import (
     CancelOrder,
     Control,
     ControlResult,
+    Cross,
     EQuote,
     NewOrder,
     OrderReport,
@@ -28,7 +29,7 @@ def rejection_of(request: Request, reason: i64, text: str) -> Report:
     report = OrderReport(
         kind=REPORT_KIND_REJECTED, interest=INTEREST_KIND_ORDER, reason=reason, text=text
     )
-    if isinstance(request, (NewOrder, EQuote)):
+    if isinstance(request, (NewOrder, EQuote, Cross)):
         report.id, report.symbol, report.side = request.id, request.symbol, request.side
         report.price, report.size = request.price, request.size
         if isinstance(request, EQuote):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Final
 
 from beryl.model.dates import format_duration, parse_duration
@@ -10,6 +11,7 @@ from beryl.model.errors import InputError, unknown
 from beryl.model.limits import MAX_ARM_PERCENT, MAX_COUNT, MAX_SIZE
 from beryl.model.messages import Setting
 from beryl.model.prices import format_price, parse_price
+from beryl.model.words import number_of
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,20 @@ def _duration(default: str, least: str, most: str) -> _Rule:
     return _Rule(parse_duration, format_duration, default, least, most)
 
 
+def _price(default: str, least: str, most: str) -> _Rule:
+    return _Rule(parse_price, format_price, default, least, most)
+
+
+def _choice(*choices: str) -> _Rule:
+    """Each is stored as its place in the list, and the first is the default."""
+    words = dict(enumerate(choices))
+    parse = partial(number_of, words=words, what="value")
+    return _Rule(parse, lambda at: words.get(at, str(at)), choices[0], choices[0], choices[-1])
+
+
 PRIORITY_WIDTH: Final = "priority-width"
 ORDER_SIZE: Final = "order-size"
+CROSS_SIZE: Final = "cross-size"
 OPEN_ORDERS: Final = "open-orders"
 OPEN_CONTRACTS: Final = "open-contracts"
 RPM_ORDERS: Final = "rpm-orders"
@@ -47,19 +61,36 @@ ARM_PERCENT: Final = "arm-percent"
 ARM_WINDOW: Final = "arm-window"
 LOSS_OF_COMMUNICATION: Final = "loss-of-communication"
 RECONNECT_DELAY: Final = "reconnect-delay"
+VALID_WIDTH: Final = "valid-width"
+MVP: Final = "mvp"
+PUT_VARIANCE: Final = "put-variance"
+PRIME_TIMER: Final = "prime-timer"
+IMBALANCE_TIMER: Final = "imbalance-timer"
+ROUTE_TIMER: Final = "route-timer"
+IMBALANCE_ROUNDS: Final = "imbalance-rounds"
+EXPANDED_RANGE: Final = "expanded-range"
+QUALITY_RANGE: Final = "quality-range"
+REOPEN_DELAY: Final = "reopen-delay"
+MANUAL_REOPEN_DELAY: Final = "manual-reopen-delay"
+ROUTE_TIMEOUT: Final = "route-timeout"
+BROKER_FILL: Final = "simulated-broker-fill"
+BROKER_DELAY: Final = "simulated-broker-delay"
+BROKER_REJECTS: Final = "simulated-broker-rejects"
+HOURS: Final = "hours"
+ALWAYS_OPEN: Final = 0
+CALENDAR: Final = 1
 
 _SIMPLE_LIMITS: Final = {
     ORDER_SIZE: _count(10_000, 1, MAX_SIZE),
-    "cross-size": _count(10_000, 1, MAX_SIZE),
+    CROSS_SIZE: _count(10_000, 1, MAX_SIZE),
     OPEN_ORDERS: _count(30_000, 1, MAX_COUNT),
     OPEN_CONTRACTS: _count(1_000_000, 1, MAX_COUNT),
 }
 # Rule 519. These are the defaults, and a firm may have values of its own.
 FIRM_LIMITS: Final = _SIMPLE_LIMITS | {f"complex-{n}": rule for n, rule in _SIMPLE_LIMITS.items()}
 
-_RULES: Final = {
-    # From one tick to the widest differential of Rule 603(b)(4).
-    PRIORITY_WIDTH: _Rule(parse_price, format_price, "5.00", "0.01", "5.00"),
+# Members are told when one of these changes.
+RISK_SETTINGS: Final = {
     **FIRM_LIMITS,
     # Rule 519A(b).
     RPM_ORDERS: _count(1_000_000, 1, MAX_COUNT),
@@ -71,6 +102,31 @@ _RULES: Final = {
     # Rule 519C.
     LOSS_OF_COMMUNICATION: _duration("1s", "1s", "10s"),
     RECONNECT_DELAY: _duration("1s", "1s", "10s"),
+}
+
+_RULES: Final = {
+    **RISK_SETTINGS,
+    # From one tick to the widest differential of Rule 603(b)(4).
+    PRIORITY_WIDTH: _price("5.00", "0.01", "5.00"),
+    VALID_WIDTH: _price("5.00", "0.01", "5.00"),
+    # Rule 515(c)(1).
+    MVP: _count(5, 1, 5),
+    PUT_VARIANCE: _price("0.10", "0.00", "1.00"),
+    # Rule 515A(a)(2)(i).
+    PRIME_TIMER: _duration("100ms", "100ms", "1s"),
+    # Rule 503(f).
+    IMBALANCE_TIMER: _duration("500ms", "1ms", "3s"),
+    ROUTE_TIMER: _duration("250ms", "1ms", "1s"),
+    IMBALANCE_ROUNDS: _count(3, 1, 3),
+    EXPANDED_RANGE: _count(100, 0, 1000),
+    QUALITY_RANGE: _count(100, 0, 1000),
+    REOPEN_DELAY: _duration("5s", "1ms", "300s"),
+    MANUAL_REOPEN_DELAY: _duration("20s", "1ms", "300s"),
+    ROUTE_TIMEOUT: _duration("2s", "100ms", "60s"),
+    BROKER_FILL: _count(100, 0, 100),
+    BROKER_DELAY: _duration("0s", "0s", "300s"),
+    BROKER_REJECTS: _choice("off", "on"),
+    HOURS: _choice("always-open", "calendar", "calendar-and-feed"),
 }
 
 

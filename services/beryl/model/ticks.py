@@ -32,3 +32,21 @@ def round_down(table: i64, price: i64) -> i64:
 
 def round_up(table: i64, price: i64) -> i64:
     return price + -price % tick_at(table, price)
+
+
+def rank_within(table: i64, rank: i64, sign: i64) -> i64:
+    """The most aggressive rank on the tick table that is no more so than this one.
+
+    A rank is a price times `sign`, which is 1 for a bid and -1 for an offer.
+    """
+    return round_down(table, rank) if sign > 0 else -round_up(table, -rank)
+
+
+def rank_behind(table: i64, rank: i64, sign: i64) -> i64:
+    """One tick less aggressive. For a bid that may be zero, which is no price."""
+    return rank_within(table, rank - 1, sign)
+
+
+def rank_ahead(table: i64, rank: i64, sign: i64) -> i64:
+    """One tick more aggressive, but for an offer no lower than zero."""
+    return round_up(table, rank + 1) if sign > 0 else -round_down(table, max(-rank - 1, i64(0)))

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from beryl.model.messages import Event, MarketUpdate, Report, Trade
+from beryl.model.messages import Directive, Engagement, Event, MarketUpdate, Report, Usage
 
 # The reader of the events that other machines act on. No MPID can have this name.
 FOLLOWERS: Final = "*"
@@ -12,9 +12,10 @@ def by_reader(events: list[Event]) -> dict[str, list[Event]]:
     """A report is for its own MPID alone. A Trade names both parties, so it is for neither."""
     sorted_events: dict[str, list[Event]] = {}
     for event in events:
-        if not isinstance(event, Trade):
-            reader = event.mpid if isinstance(event, Report) else FOLLOWERS
-            sorted_events.setdefault(reader, []).append(event)
+        if isinstance(event, Report):
+            sorted_events.setdefault(event.mpid, []).append(event)
+        elif isinstance(event, (Usage, Directive, Engagement)):
+            sorted_events.setdefault(FOLLOWERS, []).append(event)
     return sorted_events
 
 

@@ -87,6 +87,7 @@ def run_demo(
         "seconds": round(state.elapsed, 1),
         "orders": state.simulation.orders,
         "quotes": state.simulation.quotes,
+        "auctions": state.simulation.auctions,
         "rejected": state.simulation.rejected,
         "trades": state.trades,
         "contracts": state.contracts,
@@ -129,9 +130,9 @@ async def _watch(state: DemoState, observer: AsyncClient) -> None:
     async for update in observer.watch():
         if isinstance(update, Top):
             state.tops[update.symbol] = update
-            continue
-        state.last_sales[update.symbol] = update
-        if update.sequence:
-            state.trades += 1
-            state.contracts += update.size
-            state.tape.append(update)
+        elif isinstance(update, Sale):
+            state.last_sales[update.symbol] = update
+            if update.sequence:
+                state.trades += 1
+                state.contracts += update.size
+                state.tape.append(update)

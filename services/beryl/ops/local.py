@@ -9,10 +9,11 @@ from pathlib import Path
 
 from beryl.client.folder import ENDPOINTS_FILE, Endpoints
 from beryl.cluster.shift import TICK_SECONDS
-from beryl.cluster.spec import ClusterSpec
-from beryl.config.schema import Config, MemberEntry, PortEntry
-from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions
+from beryl.cluster.spec import BrokerOptions, ClusterSpec
+from beryl.config.schema import BrokerSection, Config, MemberEntry, PortEntry
+from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions, is_loopback, split_address
 from beryl.model.errors import InputError
+from beryl.textfile import read_text
 from beryl.vocabulary.changes import hash_token, new_token
 
 
@@ -52,7 +53,20 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
         second if cluster.standby else None,
         round(cluster.failover_ms / 1000 / TICK_SECONDS),
         dr,
+        None if config.broker is None else _broker_options(config.broker, folder, insecure),
     )
+
+
+def _broker_options(broker: BrokerSection, folder: Path, insecure: bool) -> BrokerOptions:
+    host, _ = split_address(broker.address, "broker.address")
+    if not (broker.ca or is_loopback(host) or insecure):
+        raise InputError("a broker beyond loopback needs TLS; set broker.ca, or pass --insecure")
+    if broker.ca and not (folder / broker.ca).is_file():
+        raise InputError(f"the TLS file {folder / broker.ca} does not exist")
+    token = read_text(folder / broker.token_file, 1).strip() if broker.token_file else ""
+    if not (token.isascii() and token.isprintable()):
+        raise InputError(f"{folder / broker.token_file} has characters that no token has")
+    return BrokerOptions(broker.address.strip(), token, folder / broker.ca if broker.ca else None)
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable
@@ -15,6 +16,8 @@ from beryl.vocabulary.results import QuoteSide
 
 MAKERS = {"SIM-LEAD": "lmm", "SIM-MM1": "rmm", "SIM-MM2": "rmm"}
 TAKERS = ("SIM-BD1", "SIM-BD2")
+_FEED = "SIM-FEED"
+_VENUES = ("SIM-EAST", "SIM-WEST")
 
 _REQUOTE_SECONDS = 0.02
 _SERIES_PER_REQUOTE = 50
@@ -23,11 +26,14 @@ _OPENING_SIDES_AT_ONCE = 2000
 _ARM_PERCENT = 2000
 _ORDER_SECONDS = 0.004
 _ORDERS_LEFT_RESTING = 200
+_AWAY_SECONDS = 0.05
+_PRIME_SECONDS = 0.2
 
 
 def add_participants(guests: Guests) -> None:
     for mpid, role in (MAKERS | dict.fromkeys(TAKERS, "eem")).items():
         guests.add_member(mpid, role)
+    guests.add_port(_FEED, ["feed"])
 
 
 class Simulation:
@@ -35,6 +41,7 @@ class Simulation:
         self.market = SimulatedMarket(chain)
         self.orders = 0
         self.quotes = 0
+        self.auctions = 0
         self.rejected = 0
         self.latencies = Latencies()
         self._running = True
@@ -45,6 +52,8 @@ class Simulation:
         # These take long enough to work out that a session would miss its heartbeats.
         opening = {mpid: self.market.opening_quotes(role == "lmm") for mpid, role in MAKERS.items()}
         async with contextlib.AsyncExitStack() as stack:
+            feed = await stack.enter_async_context(connect(_FEED))
+            await feed.feed.away_quotes(self.market.opening_away_quotes(), venue=_VENUES[0])
             clients = {
                 mpid: await stack.enter_async_context(connect(mpid)) for mpid in (*MAKERS, *TAKERS)
             }
@@ -54,6 +63,7 @@ class Simulation:
                     await self._quote(clients[mpid], sides[start : start + _OPENING_SIDES_AT_ONCE])
             work = [self._make(clients[mpid], role == "lmm") for mpid, role in MAKERS.items()]
             work += [self._take(clients[mpid]) for mpid in TAKERS]
+            work += [self._feed(feed), self._auction(clients[TAKERS[0]])]
             tasks = [asyncio.create_task(each) for each in work]
             try:
                 yield
@@ -78,6 +88,22 @@ class Simulation:
         for report in client.take_reports():
             if report.kind == "notice" and report.reason == "arm":
                 await client.reenter(report.underlying)
+        if rejected and "reentry-required" in result.reasons:  # There may have been a halt.
+            await client.reenter()
+
+    async def _feed(self, client: AsyncClient) -> None:
+        venues = itertools.cycle(_VENUES)
+        while self._running:
+            rows = self.market.away_requotes(_SERIES_PER_REQUOTE)
+            await client.feed.away_quotes(rows, venue=next(venues))
+            await asyncio.sleep(_AWAY_SECONDS)
+
+    async def _auction(self, client: AsyncClient) -> None:
+        while self._running:
+            idea = self.market.prime()
+            result = await client.cross("prime", idea.symbol, idea.side, idea.size, idea.price)
+            self.auctions += result.accepted
+            await asyncio.sleep(_PRIME_SECONDS)
 
     async def _take(self, client: AsyncClient) -> None:
         resting: deque[tuple[str, str]] = deque()

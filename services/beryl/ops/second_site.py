@@ -47,7 +47,7 @@ def copy_site(source: Path, target: Path, port: int | None) -> dict[str, int]:
         raise InputError(f"{source} is not a follower site that has caught up")
     base = config.gateway.port if config.gateway.port <= _HIGHEST_PORT else 0
     port = (base and base + _REHEARSAL_STEP) if port is None else port
-    derive_folder(source, target, port, standby=False)
+    derive_folder(source, target, port, is_rehearsal=True)
     data = spec_of(read_config(target), target).data
     try:
         # Under another name, no site of the real exchange will have anything to do with it.

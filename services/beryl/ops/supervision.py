@@ -39,7 +39,8 @@ class Bulletin:
                 continue
             last, self._last[part.name] = self._last.get(part.name), part
             if last is not None and last.pid != part.pid:
-                yield f"{part.name} died and is running again; see {self._logs / part.name}.log"
+                log = self._logs / f"{part.name}.log"
+                yield f"{part.name} has stopped and is running again; see {log}"
             is_moved = last is not None and (last.role, last.epoch) != (part.role, part.epoch)
             if is_moved and part.role in _NEW_ROLES:
                 yield f"{part.name} {_NEW_ROLES[part.role]}"

@@ -4,11 +4,21 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.phrases import change_phrase
 from beryl.model.policy import Policy
-from beryl.model.settings import PRIORITY_WIDTH
+from beryl.model.settings import RISK_SETTINGS
 from beryl.risk import arm2, rpm
 from beryl.risk.ledger import Ledger
 
-_NO_CONCERN = m.AddSeries | m.SetClass | m.SetPort | m.RemovePort | m.ActFor | m.Takeover
+_NO_CONCERN = (
+    m.AddSeries
+    | m.SetClass
+    | m.SetClosingOnly
+    | m.SetPort
+    | m.RemovePort
+    | m.ActFor
+    | m.Takeover
+    | m.UnderlyingStatus
+    | m.SetManualHalt
+)
 
 
 class Risk:
@@ -101,7 +111,7 @@ def _subject_of(change: m.Change | None) -> str:
 def _audience(policy: Policy, change: m.Change | None, subject: str) -> list[str]:
     """The members that are told of a change."""
     match change:
-        case m.SetSetting(setting=m.Setting(name=name)) if name != PRIORITY_WIDTH:
+        case m.SetSetting(setting=m.Setting(name=name)) if name in RISK_SETTINGS:
             return list(policy.firm_of)
         case m.SetLimits() | m.SetArm2Firm() | m.ResetArm2Firm():
             return policy.firms[subject]

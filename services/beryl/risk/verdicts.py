@@ -41,9 +41,14 @@ def demand_of(requests: list[m.Request]) -> Demand:
     """A size that is out of range adds nothing, because the shard will reject it."""
     sizes = [r.size for r in requests if type(r) is m.NewOrder and 0 < r.size <= MAX_SIZE]
     orders = len(sizes)
-    if orders < len(requests):
-        sizes += [r.size for r in requests if type(r) is m.ReplaceOrder and 0 < r.size <= MAX_SIZE]
-    return Demand(1, len(sizes), orders, sum(sizes))
+    if orders == len(requests):
+        return Demand(1, orders, orders, sum(sizes))
+    sizes += [r.size for r in requests if type(r) is m.ReplaceOrder and 0 < r.size <= MAX_SIZE]
+    demand = Demand(1, len(sizes), orders, sum(sizes))
+    for each in requests:
+        if type(each) is m.Cross and 0 < each.size <= MAX_SIZE:
+            demand.add(Demand(0, 2, 1 + max(len(each.contras), 1), 2 * each.size))
+    return demand
 
 
 def blocking_meters(ledger: Ledger, mpid: str) -> list[Meter]:

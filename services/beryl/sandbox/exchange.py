@@ -22,11 +22,11 @@ from beryl.vocabulary.action import Action
 from beryl.vocabulary.answers import Answers
 from beryl.vocabulary.desks import Operator, Trader
 from beryl.vocabulary.inbox import Inbox
+from beryl.vocabulary.market_views import updates_of
 from beryl.vocabulary.naming import Naming
-from beryl.vocabulary.records import Report, Sale, Top
+from beryl.vocabulary.records import Report, Update
 from beryl.vocabulary.results import Sourced
 from beryl.vocabulary.terms import Date, Duration, short, whole
-from beryl.vocabulary.views import updates_of
 
 R = TypeVar("R")
 
@@ -93,7 +93,7 @@ class Exchange(Operator):
         known_member(self._machinery.directory, short(mpid, "MPID"))
         self._machinery.disconnect(mpid, _SESSION, bool(cancel_orders))
 
-    def watch(self, *underlyings: str) -> Iterator[Top | Sale]:
+    def watch(self, *underlyings: str) -> Iterator[Update]:
         """A snapshot, then every update. The iterator stops when it has no more for now, and can
         be read again after further trading."""
         machinery = self._machinery
@@ -168,12 +168,12 @@ class _Desk(Trader):
         return action.finish(reports)
 
 
-class _Feed(Iterator[Top | Sale]):
+class _Feed(Iterator[Update]):
     def __init__(self, underlyings: set[str]) -> None:
         self.underlyings = underlyings
-        self.updates: deque[Top | Sale] = deque()
+        self.updates: deque[Update] = deque()
 
-    def __next__(self) -> Top | Sale:
+    def __next__(self) -> Update:
         if not self.updates:
             raise StopIteration
         return self.updates.popleft()

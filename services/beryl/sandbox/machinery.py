@@ -1,14 +1,18 @@
 """The machines of a whole exchange, wired together by plain calls in place of links."""
 
+import itertools
 import zlib
 from collections.abc import Callable
 
 from beryl.directory import queries as directory_queries
 from beryl.directory.directory import Directory
+from beryl.directory.feeding import sort_news
 from beryl.directory.planning import plan
 from beryl.directory.routing import Routing, unplaced
+from beryl.directory.schedule import due_changes, moments_until
 from beryl.engine import gauges as shard_gauges
 from beryl.engine import queries as shard_queries
+from beryl.engine.away.news import check_venues
 from beryl.engine.shard import Shard
 from beryl.journal.frames import FORMAT_VERSION
 from beryl.journal.machines import Machine, hash_of
@@ -21,6 +25,7 @@ from beryl.model.sources import COORDINATOR, risk_name, shard_name
 from beryl.risk import queries as risk_queries
 from beryl.risk.machine import Risk
 from beryl.risk.verdicts import verdict
+from beryl.sandbox.agenda import next_due
 from beryl.wire import decode, encode
 
 _AUTHOR = "embedded"
@@ -94,6 +99,15 @@ class Machinery:
             case m.ApplyRequest():
                 self.amend(message.change)
                 return m.ApplyResponse()
+            case m.UnderlyingStatus():
+                self.amend(message)
+                return m.FeedAck()
+            case m.AwayQuotes() | m.UnderlyingQuote():
+                for index, news in sort_news(self.directory, message).items():
+                    if isinstance(news, m.AwayQuotes):
+                        check_venues(self.shards[index].market, news)
+                    self._step(index, news)
+                return m.FeedAck()
             case m.OrdersQuery():
                 return self._orders(mpid, message)
             case m.BookQuery():
@@ -116,18 +130,35 @@ class Machinery:
         return m.SnapshotList([m.SnapshotTaken(name, 0, hash_of(each)) for name, each in machines])
 
     def advance(self, nanoseconds: int) -> None:
-        _check_clock(self.clock + nanoseconds)
-        self.amend(m.SetClock(self.clock + nanoseconds))
+        target = self.clock + nanoseconds
+        _check_clock(target)
+        plan(self.directory, m.SetClock(target), len(self.shards))
+        for moment in moments_until(self.directory, target):
+            self._catch_up(moment)
+            self.clock = moment
+            self.amend(m.SetClock(moment))
 
     def amend(self, change: m.Change | None) -> None:
-        for planned in plan(self.directory, change, len(self.shards)):
-            if isinstance(planned, m.SetClock):
-                self.clock = planned.stamp
-            for directive in self.directory.apply(self.clock, m.Amend(_AUTHOR, planned)):
+        planned = plan(self.directory, change, len(self.shards))
+        for each in itertools.chain(planned, due_changes(self.directory, self.clock)):
+            for directive in self.directory.apply(self.clock, m.Amend(_AUTHOR, each)):
                 self._relay([(COORDINATOR, directive)])
+        self._catch_up(self.clock)
 
     def _step(self, index: int, command: m.Command) -> None:
         self._relay(self._apply(shard_name(index), self.shards[index], command))
+        self._catch_up(self.clock)
+
+    def _catch_up(self, until: int) -> None:
+        """Does what falls due on the shards by then, each thing at its own time."""
+        while True:
+            agendas = ((next_due(shard.market), index) for index, shard in enumerate(self.shards))
+            ripe = [(due, index) for due, index in agendas if due and due.stamp <= until]
+            if not ripe:
+                return
+            due, index = min(ripe, key=lambda each: each[0].stamp)
+            self.clock = max(self.clock, due.stamp)
+            self._relay(self._apply(shard_name(index), self.shards[index], due.command))
 
     def _relay(self, news: list[tuple[str, m.Event]]) -> None:
         """Passes events on, and then those that they cause, so that each source's stay in order."""

@@ -1,4 +1,4 @@
-"""Simulated market makers and order flow, seeded from a chain's own bids and asks.
+"""Simulated market makers, order flow and away markets, seeded from a chain's own bids and asks.
 
 They only decide what to send, so they can drive an embedded exchange or a cluster.
 """
@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from beryl.listings.chain import Chain, ChainClass, Listing
 from beryl.model import enums as e
 from beryl.model.limits import MAX_PRICE
-from beryl.model.prices import DOLLAR, format_price
+from beryl.model.prices import CENT, DOLLAR, format_price
 from beryl.model.ticks import round_down, round_up, tick_at
 from beryl.model.words import number_of
+from beryl.vocabulary.feeding import Quoted
 from beryl.vocabulary.results import QuoteSide
 from beryl.vocabulary.terms import Origin, Side, TimeInForce
+
+AwayRow = tuple[str, Quoted, Quoted]
 
 _ACTIVE_PER_CLASS = 40
 _TYPICAL_PRICE = 4 * DOLLAR
@@ -76,6 +79,25 @@ class SimulatedMarket:
         chosen += self._random.choices(each.quoted, k=series - len(chosen))
         return [side for listing in chosen for side in self._quote(each, listing, lead)]
 
+    def opening_away_quotes(self) -> list[AwayRow]:
+        every = ((each, listing) for each in self.classes for listing in each.quoted)
+        return [self._away(each, listing) for each, listing in every]
+
+    def away_requotes(self, series: int) -> list[AwayRow]:
+        """The most active series of every class follow the market, and some of the others."""
+        rows = [self._away(each, listing) for each in self.classes for listing in each.active]
+        each = self._random.choice(self.classes)
+        return rows + [self._away(each, one) for one in self._random.choices(each.quoted, k=series)]
+
+    def prime(self) -> OrderIdea:
+        """A customer's order, to be stopped in the middle of the market."""
+        each = self._random.choice(self.classes)
+        listing = self._random.choice(each.active)
+        middle = sum(each.market(listing)) // (2 * CENT) * CENT
+        side: Side = self._random.choice(("buy", "sell"))
+        price = format_price(max(middle, CENT))
+        return OrderIdea(listing.series.symbol, side, 50, price, "aoc", "customer")
+
     def order(self) -> OrderIdea:
         """An order that takes the market, or one that joins it and waits."""
         pick = self._random
@@ -92,6 +114,12 @@ class SimulatedMarket:
             "ioc" if takes else "day",
             pick.choice(_ORIGINS),
         )
+
+    def _away(self, each: SimulatedClass, listing: Listing) -> AwayRow:
+        bid, offer = each.market(listing, self._random.randrange(2))
+        size = 10 * self._random.randrange(1, 10)
+        shown = (size, format_price(bid)) if bid else None
+        return listing.series.symbol, shown, (size, format_price(offer))
 
     def _quote(self, each: SimulatedClass, listing: Listing, lead: bool) -> list[QuoteSide]:
         bid, offer = each.market(listing, 0 if lead else self._random.randrange(2))

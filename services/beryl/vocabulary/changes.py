@@ -22,6 +22,7 @@ def set_class(
     min_quote: int | None = None,
     style: str = "american",
     shard: int | None = None,
+    close: str | None = None,
 ) -> m.SetClass:
     options = m.OptionClass(
         underlying.upper(),
@@ -32,6 +33,7 @@ def set_class(
         None if min_quote is None else whole(min_quote, "min-quote"),
         number_of(style, e.STYLE_WORDS, "style"),
         None if shard is None else whole(shard, "shard"),
+        0 if close is None else number_of(close, e.CLOSE_WORDS, "close"),
     )
     return m.SetClass(options)
 
@@ -45,13 +47,20 @@ def add_series(underlying: str, symbols: Sequence[str]) -> list[m.AddSeries]:
 
 
 def set_member(
-    mpid: str, role: str, firm: str, appointments: Iterable[str] | str | None, ssp: bool = False
+    mpid: str,
+    role: str,
+    firm: str,
+    appointments: Iterable[str] | str | None,
+    ssp: bool = False,
+    mpo: bool = False,
+    resubmit: int = 0,
 ) -> m.SetMember:
     number = number_of(role, e.ROLE_WORDS, "role")
     if appointments is None:
         appointments = [] if number == e.ROLE_EEM else ["*"]
     underlyings = [underlying.upper() for underlying in listed(appointments)]
-    return m.SetMember(m.Member(mpid, firm, number, underlyings, bool(ssp)))
+    options = bool(ssp), bool(mpo), whole(resubmit, "resubmit")
+    return m.SetMember(m.Member(mpid, firm, number, underlyings, *options))
 
 
 def set_port(

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from beryl.vocabulary import looking, operating, protecting, supervising, trading
+from beryl.vocabulary import feeding, looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Report
 
@@ -46,6 +46,7 @@ class Trader(Viewer):
     """Trades for one MPID."""
 
     order = _blocking(trading.order)
+    cross = _blocking(trading.cross)
     cancel = _blocking(trading.cancel)
     replace = _blocking(trading.replace)
     quote = _blocking(trading.quote)
@@ -71,7 +72,16 @@ class Trader(Viewer):
         """The member's reports that have come since the last call."""
 
 
-class Operator(Viewer):
+class Feed(Viewer):
+    """Tells the exchange of away markets and of underlyings."""
+
+    away_quote = _blocking(feeding.away_quote)
+    away_quotes = _blocking(feeding.away_quotes)
+    underlying_quote = _blocking(feeding.underlying_quote)
+    underlying_status = _blocking(feeding.underlying_status)
+
+
+class Operator(Feed):
     """Runs the exchange."""
 
     set_setting = _blocking(operating.set_setting)
@@ -84,6 +94,9 @@ class Operator(Viewer):
     start_day = _blocking(operating.start_day)
     open_trading = _blocking(operating.open_trading)
     close_trading = _blocking(operating.close_trading)
+    halt = _blocking(operating.halt)
+    resume = _blocking(operating.resume)
+    set_closing_only = _blocking(operating.set_closing_only)
     status = _blocking(operating.exchange_status)
     take_snapshots = _blocking(operating.take_snapshots)
     switch_over = _blocking(operating.switch_over)

@@ -2,9 +2,10 @@
 
 from beryl.model import messages as m
 from beryl.vocabulary.action import Action
+from beryl.vocabulary.market_views import book_of
 from beryl.vocabulary.records import Book, OptionClass, Series
 from beryl.vocabulary.terms import short, whole
-from beryl.vocabulary.views import book_of, class_of, series_of
+from beryl.vocabulary.views import class_of, series_of
 
 
 def classes() -> Action[list[OptionClass]]:
@@ -19,6 +20,6 @@ def series(underlying: str = "") -> Action[list[Series]]:
 
 
 def book(symbol: str, depth: int = 10) -> Action[Book]:
-    """A series' state, best price levels and last sale."""
+    """A series' state, best price levels, last sale, NBBO and running auction."""
     query = m.BookQuery(short(symbol, "symbol"), whole(depth, "depth"))
     return Action([query], lambda views: book_of(views[0]))

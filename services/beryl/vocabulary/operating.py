@@ -11,7 +11,7 @@ from beryl.model.symbols import make_symbol, root_of
 from beryl.model.words import number_of
 from beryl.vocabulary import changes
 from beryl.vocabulary.action import Action
-from beryl.vocabulary.terms import Date, Price, Right, listed, price_units
+from beryl.vocabulary.terms import Date, Price, Right, class_name, listed, price_units
 from beryl.vocabulary.views import status_of
 
 R = TypeVar("R")
@@ -36,6 +36,7 @@ def list_class(
     min_quote: int | None = None,
     style: str = "american",
     shard: int | None = None,
+    close: str | None = None,
 ) -> Action[None]:
     """Lists a class, which is pre-open until it is opened, or replaces all of its options."""
     change = changes.set_class(
@@ -47,6 +48,7 @@ def list_class(
         min_quote=min_quote,
         style=style,
         shard=shard,
+        close=close,
     )
     return applying([change], None)
 
@@ -72,9 +74,11 @@ def add_member(
     firm: str = "",
     appointments: Iterable[str] | str | None = None,
     ssp: bool = False,
+    mpo: bool = False,
+    resubmit: int = 0,
 ) -> Action[None]:
     """Admits or changes a member. A market maker is appointed to every class unless told."""
-    return applying([changes.set_member(mpid, role, firm, appointments, ssp)], None)
+    return applying([changes.set_member(mpid, role, firm, appointments, ssp, mpo, resubmit)], None)
 
 
 def add_port(
@@ -109,6 +113,24 @@ def open_trading(underlying: str = "") -> Action[None]:
 def close_trading() -> Action[None]:
     """Ends the trading day: quotes and Day orders expire."""
     return applying([m.CloseTrading()], None)
+
+
+def halt(underlying: str = "") -> Action[None]:
+    """Halts one class or all on the exchange's own decision, and purges their quotes."""
+    return applying([m.SetManualHalt(class_name(underlying), True)], None)
+
+
+def resume(underlying: str = "") -> Action[None]:
+    """Ends such a halt. The class reopens after a notice, unless its underlying is halted."""
+    return applying([m.SetManualHalt(class_name(underlying), False)], None)
+
+
+def set_closing_only(
+    underlying: str, symbols: Iterable[str] | str = (), closing_only: bool = True
+) -> Action[None]:
+    """Limits those series, or all that the class has, to orders that close a position."""
+    change = m.SetClosingOnly(class_name(underlying), listed(symbols), bool(closing_only))
+    return applying([change], None)
 
 
 def exchange_status() -> Action[dict[str, Any]]:

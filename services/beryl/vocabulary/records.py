@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import TypeAlias
 
 from beryl.directory.calendar import to_time
 
@@ -11,8 +12,9 @@ from beryl.directory.calendar import to_time
 class Report:
     """One thing that happened to a member's order, eQuote or Standard quote.
 
-    `kind` is accepted, rejected, fill, cancelled, replaced or expired. `last_size` counts the
-    contracts that this report fills, cancels or expires.
+    `kind` is accepted, rejected, fill, cancelled, replaced, expired, routed, returned,
+    pending-cancel or resubmitted. `last_size` counts the contracts that this report fills, cancels,
+    expires, routes or returns, and `venue` names the away market, if one took part.
 
     The kind "notice" is news of a risk protection: `reason` says which, `subject` names the MPID,
     group or firm, and `author` the port that made the change, if one did.
@@ -41,6 +43,7 @@ class Report:
     subject: str = ""
     underlying: str = ""
     author: str = ""
+    venue: str = ""
 
     @property
     def time(self) -> datetime.datetime:
@@ -65,13 +68,21 @@ class Order:
     size: int
     filled: int
     leaves: int
+    routed: int = 0
+    post_only: bool = False
+    dnr: bool = False
+    attributable: bool = False
+    closing: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Level:
+    """In a Book, `mpids` are the members whose attributable orders are at this price."""
+
     price: Decimal
     size: int
     customer_size: int = 0
+    mpids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +110,47 @@ class Sale:
     price: Decimal
     size: int
     volume: int
+    condition: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Auction:
+    """A PRIME or a Solicitation has begun, or a timer of the opening has: see `kind`.
+
+    `side`, `size` and `price` are those of the agency order, or of the imbalance. It runs until the
+    stamp `ends` at the latest. The attributes after that describe an opening.
+    """
+
+    symbol: str
+    underlying: str
+    sequence: int
+    stamp: int
+    kind: str
+    side: str
+    size: int
+    price: Decimal | None
+    ends: int
+    route_timer: bool
+    matched: int
+    must_fill: int
+    routable: int
+    range_low: Decimal | None
+    range_high: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class ClassNotice:
+    """A class's halt or Limit State has changed. `reopens` is the stamp of a coming reopening."""
+
+    underlying: str
+    sequence: int
+    stamp: int
+    halted: bool
+    reopens: int
+    luld: bool
+
+
+Update: TypeAlias = Top | Sale | Auction | ClassNotice
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +162,11 @@ class Book:
     bids: tuple[Level, ...]
     offers: tuple[Level, ...]
     last_sale: Sale | None
+    national_bid: Level | None = None
+    national_offer: Level | None = None
+    auction: Auction | None = None
+    underlying_bid: Level | None = None
+    underlying_offer: Level | None = None
 
     @property
     def bid(self) -> Level | None:
@@ -128,6 +185,7 @@ class Series:
     expiry: datetime.date
     right: str
     strike: Decimal
+    closing_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,6 +198,8 @@ class OptionClass:
     min_quote: int
     style: str
     shard: int
+    close: str
+    settlement: str
 
 
 @dataclass(frozen=True, slots=True)

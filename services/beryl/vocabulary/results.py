@@ -8,7 +8,7 @@ from beryl.model import messages as m
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.words import word
 from beryl.vocabulary.records import Report
-from beryl.vocabulary.terms import Price, Side
+from beryl.vocabulary.terms import Origin, Price, Side
 from beryl.vocabulary.views import reports_of
 
 # A report, and the source that it came from.
@@ -22,6 +22,15 @@ class QuoteSide(NamedTuple):
     side: Side
     size: int
     price: Price
+
+
+class Contra(NamedTuple):
+    """One party on the other side of a paired order."""
+
+    id: str
+    size: int
+    origin: Origin | None = None
+    closing: bool = False
 
 
 class _Result:
@@ -51,9 +60,9 @@ class OrderResult(_Result):
 
     @property
     def status(self) -> str:
-        """One of open, filled, cancelled and rejected."""
+        """One of open, filled, pending-cancel, cancelled and rejected."""
         last = self._own()[-1]
-        if last.leaves:
+        if last.leaves and last.kind != e.REPORT_KIND_PENDING_CANCEL:
             return "open"
         return "filled" if last.kind == e.REPORT_KIND_FILL else word(e.REPORT_KIND_WORDS, last.kind)
 
@@ -76,7 +85,7 @@ class OrderResult(_Result):
 
     @property
     def fills(self) -> list[Report]:
-        return [each for each in self.reports if each.kind == "fill" and not each.resting]
+        return [each for each in self.reports if each.kind == "fill" and each.id == self.id]
 
     def __repr__(self) -> str:
         parts = [f"{self.id} {self.status}"]

@@ -20,7 +20,8 @@ Date: TypeAlias = datetime.date | str
 Duration: TypeAlias = datetime.timedelta | str
 Side: TypeAlias = Literal["buy", "sell"]
 Right: TypeAlias = Literal["call", "put"]
-TimeInForce: TypeAlias = Literal["day", "gtc", "ioc", "fok"]
+TimeInForce: TypeAlias = Literal["day", "gtc", "ioc", "fok", "aoc", "opg", "sao"]
+CrossKind: TypeAlias = Literal["prime", "solicitation", "customer", "qcc"]
 Origin: TypeAlias = Literal[
     "customer", "pro-customer", "firm", "broker-dealer", "market-maker", "away-market-maker"
 ]
@@ -61,14 +62,21 @@ def short(text: object, what: str) -> str:
     return text
 
 
-def bulk_of(sides: list[Any]) -> Quotes:
-    bulk = Quotes()
+def bulk_of(sides: list[Any], post_only: bool) -> Quotes:
+    bulk = Quotes(post_only=post_only)
     for symbol, side, size, price in sides:
         bulk.symbols.append(short(symbol, "symbol"))
         bulk.sides.append(SIDES[side])
         bulk.sizes.append(whole(size))
         bulk.prices.append(price_units(price))
     return bulk
+
+
+def size_and_price(side: Any) -> tuple[Any, Any]:
+    if not (isinstance(side, (tuple, list)) and len(side) == 2):
+        shown = repr(side)[:60]
+        raise InputError(f'a side of a quote is (size, price), as (10, "1.05"), not {shown}')
+    return side[0], side[1]
 
 
 def listed(words: Any) -> list[str]:

@@ -5,14 +5,14 @@ from typing import cast
 
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.errors import InputError
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.words import Words
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Order
-from beryl.vocabulary.results import OrderResult, QuoteResult, QuoteSide
+from beryl.vocabulary.results import Contra, OrderResult, QuoteResult, QuoteSide
 from beryl.vocabulary.terms import (
     SIDES,
+    CrossKind,
     Origin,
     Price,
     Side,
@@ -20,12 +20,14 @@ from beryl.vocabulary.terms import (
     bulk_of,
     price_units,
     short,
+    size_and_price,
     whole,
 )
 from beryl.vocabulary.views import order_of
 
 _TIMES_IN_FORCE = Words(e.TIME_IN_FORCE_WORDS, "time in force")
 _ORIGINS = Words(e.ORIGIN_WORDS, "origin")
+_CROSSES = Words(e.CROSS_KIND_WORDS, "kind of cross")
 
 
 def order(
@@ -38,6 +40,12 @@ def order(
     time_in_force: TimeInForce = "day",
     origin: Origin | None = None,
     directed_to: str = "",
+    post_only: bool = False,
+    dnr: bool = False,
+    iso: bool = False,
+    attributable: bool = False,
+    closing: bool = False,
+    mvp: int | None = None,
 ) -> Action[OrderResult]:
     """Sends an order: a market order if `price` is None. An id is made up if none is given."""
     request = m.NewOrder(
@@ -52,41 +60,79 @@ def order(
         0 if origin is None else _ORIGINS[origin],
         directed_to and short(directed_to, "MPID"),
     )
+    if post_only or dnr or iso or attributable or closing or mvp is not None:
+        request.post_only, request.dnr, request.iso = bool(post_only), bool(dnr), bool(iso)
+        request.attributable, request.closing = bool(attributable), bool(closing)
+        request.mvp = None if mvp is None else whole(mvp, "mvp")
+    return Action([request], OrderResult, True)
+
+
+def cross(
+    kind: CrossKind,
+    symbol: str,
+    side: Side,
+    size: int,
+    price: Price,
+    *,
+    id: str | None = None,
+    origin: Origin = "customer",
+    contras: Iterable[Contra] = (),
+    auto_match: Price | None = None,
+    last_priority: bool = False,
+    closing: bool = False,
+) -> Action[OrderResult]:
+    """Sends a paired order, whose agency side the arguments describe.
+
+    With no `contras` the other side is one order named ID.contra. `auto_match` is "market", or the
+    furthest price to which the contra side matches responses.
+    """
+    request = m.Cross(0, _id(id), short(symbol, "symbol"), SIDES[side], whole(size))
+    request.price, request.kind, request.origin = (
+        price_units(price),
+        _CROSSES[kind],
+        _ORIGINS[origin],
+    )
+    request.contras = [_contra(*each) for each in contras]
+    request.auto_match = auto_match is not None
+    if auto_match is not None and str(auto_match).strip().lower() != "market":
+        request.auto_match_limit = price_units(auto_match)
+    request.last_priority, request.closing = bool(last_priority), bool(closing)
     return Action([request], OrderResult, True)
 
 
 def cancel(id: str, symbol: str = "") -> Action[OrderResult]:
-    """Cancels what is left of an order."""
+    """Cancels what is left of an order or an eQuote."""
     return Action([m.CancelOrder(0, short(id, "id"), short(symbol, "symbol"))], OrderResult, True)
 
 
 def replace(
     id: str, size: int, price: Price, *, new_id: str | None = None, symbol: str = ""
 ) -> Action[OrderResult]:
-    """Gives an order a new id, price and total size, the filled part included."""
+    """Gives an order or an eQuote a new id, price and total size, the filled part included."""
     names = short(id, "id"), short(symbol, "symbol"), _id(new_id)
     return Action([m.ReplaceOrder(0, *names, whole(size), price_units(price))], OrderResult, True)
 
 
 def quote(
-    symbol: str, bid: tuple[int, Price] | None = None, offer: tuple[int, Price] | None = None
+    symbol: str,
+    bid: tuple[int, Price] | None = None,
+    offer: tuple[int, Price] | None = None,
+    *,
+    post_only: bool = False,
 ) -> Action[QuoteResult]:
     """Quotes one series. A side is (size, price); None leaves it as it is; size 0 withdraws it."""
-    for side in (bid, offer):
-        if side is not None and not (isinstance(side, tuple | list) and len(side) == 2):
-            raise InputError(
-                f'a side of a quote is (size, price), as (10, "1.05"), not {side!r:.60}'
-            )
-    sides = [QuoteSide(symbol, "buy", *bid)] if bid else []
-    return quotes([*sides, QuoteSide(symbol, "sell", *offer)] if offer else sides)
+    given: dict[Side, object] = {"buy": bid, "sell": offer}
+    sides = [QuoteSide(symbol, s, *size_and_price(q)) for s, q in given.items() if q is not None]
+    return quotes(sides, post_only=post_only)
 
 
-def quotes(sides: Iterable[tuple[str, Side, int, Price]]) -> Action[QuoteResult]:
+def quotes(
+    sides: Iterable[tuple[str, Side, int, Price]], *, post_only: bool = False
+) -> Action[QuoteResult]:
     """Sends any number of (symbol, side, size, price), in bulks of 50."""
-    given = cast(list[QuoteSide], list(sides))
-    bulks = [
-        bulk_of(given[at : at + MAX_BULK_SIDES]) for at in range(0, len(given), MAX_BULK_SIDES)
-    ]
+    given, flag = cast(list[QuoteSide], list(sides)), bool(post_only)
+    starts = range(0, len(given), MAX_BULK_SIDES)
+    bulks = [bulk_of(given[at : at + MAX_BULK_SIDES], flag) for at in starts]
     return Action(
         bulks, lambda reports: QuoteResult(reports, given, bulks[0].number if bulks else 0), True
     )
@@ -100,9 +146,10 @@ def equote(
     *,
     id: str | None = None,
     time_in_force: TimeInForce = "ioc",
+    iso: bool = False,
 ) -> Action[OrderResult]:
-    """Sends an IOC or FOK eQuote, which leaves the maker's Standard quote as it is."""
-    terms = SIDES[side], whole(size), price_units(price), _TIMES_IN_FORCE[time_in_force]
+    """Sends an eQuote, which leaves the maker's Standard quote as it is. It is not Day or GTC."""
+    terms = SIDES[side], whole(size), price_units(price), _TIMES_IN_FORCE[time_in_force], bool(iso)
     return Action([m.EQuote(0, _id(id), short(symbol, "symbol"), *terms)], OrderResult, True)
 
 
@@ -119,6 +166,12 @@ def open_orders(symbol: str = "", *, quotes: bool = False) -> Action[list[Order]
     """The member's open orders, and if asked the sides of its Standard quotes."""
     query = m.OrdersQuery("", short(symbol, "symbol"), quotes)
     return Action([query], lambda lists: [order_of(state) for state in lists[0].orders])
+
+
+def _contra(id: str, size: int, origin: Origin | None = None, closing: bool = False) -> m.Contra:
+    return m.Contra(
+        short(id, "id"), whole(size), 0 if origin is None else _ORIGINS[origin], bool(closing)
+    )
 
 
 def _id(given: str | None) -> str:

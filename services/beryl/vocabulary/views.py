@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-from decimal import Decimal
 from typing import Any
 
 from beryl.model import enums as e
@@ -11,16 +10,13 @@ from beryl.model.dates import format_duration, parse_duration, to_date
 from beryl.model.prices import to_decimal
 from beryl.model.settings import show_setting
 from beryl.model.words import word
+from beryl.vocabulary.market_views import price_or_none
 from beryl.vocabulary.records import (
-    Book,
     Gauge,
-    Level,
     OptionClass,
     Order,
     Report,
-    Sale,
     Series,
-    Top,
 )
 from beryl.vocabulary.site_views import site_of
 
@@ -45,27 +41,18 @@ def order_of(state: m.OrderState) -> Order:
         word(e.ORDER_STATUS_WORDS, state.status),
         word(e.TIME_IN_FORCE_WORDS, state.time_in_force),
         word(e.ORIGIN_WORDS, state.origin),
-        _price(state.price),
-        _price(state.book_price),
-        _price(state.display_price),
+        price_or_none(state.price),
+        price_or_none(state.book_price),
+        price_or_none(state.display_price),
         state.size,
         state.filled,
         state.leaves,
+        state.routed,
+        state.post_only,
+        state.dnr,
+        state.attributable,
+        state.closing,
     )
-
-
-def updates_of(batch: m.MarketBatch) -> list[Top | Sale]:
-    known = (update for update in batch.updates if isinstance(update, m.Top | m.Sale))
-    return [_top(each) if isinstance(each, m.Top) else _sale(each) for each in known]
-
-
-def book_of(view: m.BookView) -> Book:
-    bids, offers = (
-        tuple(Level(to_decimal(each.price), each.size, each.customer_size) for each in levels)
-        for levels in (view.bids, view.offers)
-    )
-    last_sale = None if view.last_sale is None else _sale(view.last_sale)
-    return Book(view.symbol, word(e.TRADING_STATE_WORDS, view.state), bids, offers, last_sale)
 
 
 def series_of(series: m.Series) -> Series:
@@ -76,6 +63,7 @@ def series_of(series: m.Series) -> Series:
         to_date(series.expiry),
         word(e.RIGHT_WORDS, series.right),
         to_decimal(series.strike),
+        series.closing_only,
     )
 
 
@@ -89,6 +77,8 @@ def class_of(options: m.OptionClass) -> OptionClass:
         options.min_quote or 0,
         word(e.STYLE_WORDS, options.style),
         options.shard or 0,
+        word(e.CLOSE_WORDS, options.close),
+        "cash" if options.style == e.STYLE_EUROPEAN else "physical",
     )
 
 
@@ -124,6 +114,7 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
                 "shard": each.option_class.shard,
                 "state": word(e.TRADING_STATE_WORDS, each.state),
                 "series": each.series,
+                "luld": each.luld,
             }
             for each in status.classes
             if each.option_class is not None
@@ -148,10 +139,6 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
     }
 
 
-def _price(price: int) -> Decimal | None:
-    return to_decimal(price) if price else None
-
-
 def _order_report(source: str, report: m.OrderReport) -> Report:
     return Report(
         word(e.REPORT_KIND_WORDS, report.kind),
@@ -163,17 +150,18 @@ def _order_report(source: str, report: m.OrderReport) -> Report:
         word(e.SIDE_WORDS, report.side),
         word(e.INTEREST_KIND_WORDS, report.interest),
         report.order_id,
-        _price(report.price),
+        price_or_none(report.price),
         report.size,
         report.filled,
         report.leaves,
         report.last_size,
-        _price(report.last_price),
+        price_or_none(report.last_price),
         report.trade_id,
         report.resting,
         report.previous_id,
         word(e.REASON_WORDS, report.reason),
         report.text,
+        venue=report.venue,
     )
 
 
@@ -207,33 +195,4 @@ def _notice(source: str, notice: m.Notice) -> Report:
         subject=notice.subject,
         underlying=notice.underlying,
         author=notice.author,
-    )
-
-
-def _level(price: int, size: int, customer_size: int) -> Level | None:
-    return Level(to_decimal(price), size, customer_size) if size else None
-
-
-def _top(top: m.Top) -> Top:
-    return Top(
-        top.symbol,
-        top.underlying,
-        top.sequence,
-        top.stamp,
-        word(e.TRADING_STATE_WORDS, top.state),
-        _level(top.bid, top.bid_size, top.bid_customer_size),
-        _level(top.offer, top.offer_size, top.offer_customer_size),
-    )
-
-
-def _sale(sale: m.Sale) -> Sale:
-    return Sale(
-        sale.symbol,
-        sale.underlying,
-        sale.sequence,
-        sale.stamp,
-        sale.trade_id,
-        to_decimal(sale.price),
-        sale.size,
-        sale.volume,
     )

@@ -120,8 +120,10 @@ def _quote_rates(rounds: int) -> tuple[int, int]:
 
 
 def _run_quotes(rig: Rig, bulks: list[flows.Bulk]) -> None:
-    for number, (maker, *columns) in enumerate(bulks, rig.shard.sequence + 1):
-        rig.run(_MPIDS[maker], e.LANE_QUOTES, [m.Quotes(number, None, *columns)])
+    for number, (maker, series, sides, prices, sizes) in enumerate(bulks, rig.shard.sequence + 1):
+        rig.run(
+            _MPIDS[maker], e.LANE_QUOTES, [m.Quotes(number, None, series, sides, prices, sizes)]
+        )
 
 
 def _seconds(work: Callable[P, object], *args: P.args, **kwargs: P.kwargs) -> float:

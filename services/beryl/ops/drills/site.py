@@ -17,7 +17,7 @@ from beryl.cluster.processes import family_of, kill_all
 from beryl.cluster.ray_nodes import RayNode
 from beryl.cluster.ray_runtime import quiet_environment, run_folder
 from beryl.cluster.spec import NODE_A, NODE_B
-from beryl.config.deriving import set_cluster_keys
+from beryl.config.deriving import set_keys
 from beryl.config.reading import read_config
 from beryl.model import messages as m
 from beryl.model.errors import UnavailableError
@@ -131,7 +131,7 @@ class Site:
         for node in [self._add_node(*each) for each in others.items() if self.spec.standby]:
             node.until_up()
         own = self.nodes.get(FRONT, head).folder
-        set_cluster_keys(self.folder, ray_address=address, ray_temp_dir=str(own))
+        set_keys(self.folder, "cluster", ray_address=address, ray_temp_dir=str(own))
         return variables
 
     def _add_node(self, name: str, node: RayNode) -> RayNode:

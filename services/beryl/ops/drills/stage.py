@@ -9,7 +9,7 @@ from typing import NamedTuple
 from beryl.client import Client
 from beryl.client.folder import read_token
 from beryl.config.creating import create_exchange
-from beryl.config.deriving import set_cluster_keys
+from beryl.config.deriving import set_keys
 from beryl.listings.generating import generate_chain
 from beryl.ops.drills.confinement import FarNetwork, is_confined, small_disk
 from beryl.ops.drills.site import Site
@@ -45,7 +45,7 @@ class Stage:
 def staged(layout: Layout, root: Path, timeline: Timeline) -> Iterator[Stage]:
     folder, ports = root / "first", spare_ports(4)
     create_exchange(folder, generate_chain(), SHARDS, ports[0], standby=True)
-    set_cluster_keys(folder, segment_mib=1)  # Snapshots and rotations then come during a drill.
+    set_keys(folder, "cluster", segment_mib=1)  # Snapshots and rotations then come during a drill.
     with contextlib.ExitStack() as stack:
         far = second = None
         if layout.is_confined and is_confined():
@@ -55,7 +55,7 @@ def staged(layout: Layout, root: Path, timeline: Timeline) -> Iterator[Stage]:
             own, other = (f"127.0.0.1:{port}" for port in ports[2:])
             is_synchronous = layout.second_site == "synchronous"
             add_site(folder, root / "second", own, other, ports[1], is_synchronous)
-            set_cluster_keys(root / "second", standby=False, gateways=1)
+            set_keys(root / "second", "cluster", standby=False, gateways=1)
             second = Site(root / "second", timeline)
             stack.callback(second.destroy)
             second.start("dr", "follow")

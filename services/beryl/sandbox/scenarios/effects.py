@@ -53,7 +53,7 @@ class Effects:
         return [f"rejected {name} {', '.join(why)}" for name, why in self.rejections.items()]
 
     def _add_fill(self, party: str, instrument: str, fill: Report) -> None:
-        other = self._first_fills.pop(fill.trade_id, None)
+        other = "away" if fill.venue else self._first_fills.pop(fill.trade_id, None)
         if other is None:
             self._first_fills[fill.trade_id] = party
             return

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 
 from beryl.model import enums as e
 from beryl.model.errors import required
@@ -51,13 +52,29 @@ def _resting(stage: Stage, words: Words) -> str | None:
     return f"resting {name} {found.leaves} book={found.book_price} display={found.display_price}"
 
 
-def _bbo(stage: Stage, words: Words) -> str | None:
+def _best(verb: str, stage: Stage, words: Words) -> str | None:
     name = words.name("series")
     book = stage.venue.operator.book(stage.symbol(name))
-    best = _pair(book.bid), _pair(book.offer)
+    levels = (book.bid, book.offer) if verb == "bbo" else (book.national_bid, book.national_offer)
+    best = tuple(map(_pair, levels))
     if best == (words.size_at_price(), words.size_at_price()):
         return None
-    return " ".join(["bbo", name, *(f"{side[0]}@{side[1]}" if side else "-" for side in best)])
+    return " ".join([verb, name, *(f"{side[0]}@{side[1]}" if side else "-" for side in best)])
+
+
+def _auction(stage: Stage, words: Words) -> str | None:
+    name = words.name("series")
+    auction = stage.venue.operator.book(stage.symbol(name)).auction
+    running = "none" if auction is None else auction.kind
+    wanted = words.keyword("auction", [*e.AUCTION_KIND_WORDS.values(), "none"])
+    return None if running == wanted else f"auction {name} {running}"
+
+
+def _routed(stage: Stage, words: Words) -> str | None:
+    name, size = words.name("order id"), words.number("size")
+    found = _find(stage, name)
+    routed = 0 if found is None else found.routed
+    return None if routed == size else f"routed {name} {routed}"
 
 
 def _state(stage: Stage, words: Words) -> str | None:
@@ -94,7 +111,10 @@ EXPECTATIONS: dict[str, Callable[[Stage, Words], str | None]] = {
     "rejected": _rejected,
     "cancelled": _cancelled,
     "resting": _resting,
-    "bbo": _bbo,
+    "routed": _routed,
+    "bbo": partial(_best, "bbo"),
+    "nbbo": partial(_best, "nbbo"),
+    "auction": _auction,
     "state": _state,
     "notice": _notice,
 }

@@ -5,18 +5,20 @@ from typing import cast
 
 from beryl.model import enums as e
 from beryl.model.errors import InputError
-from beryl.sandbox.scenarios.script import Words
+from beryl.sandbox.scenarios.script import Words, number
 from beryl.sandbox.scenarios.stage import Stage
-from beryl.vocabulary.terms import Origin, Side, TimeInForce
+from beryl.vocabulary.results import Contra
+from beryl.vocabulary.terms import CrossKind, Origin, Side, TimeInForce, listed
 
 _ORIGINS = tuple(e.ORIGIN_WORDS.values())
 _TIMES_IN_FORCE = tuple(e.TIME_IN_FORCE_WORDS.values())
+_INSTRUCTIONS = "post-only", "dnr", "iso", "attributable", "closing"
 
 
 def _order(stage: Stage, words: Words) -> None:
     id, mpid, side, size, symbol = _terms(stage, words)
     price = None if words.skip("market") else words.price()
-    flags = words.options(("directed",), (*_ORIGINS, *_TIMES_IN_FORCE))
+    flags = words.options(("directed", "mvp"), (*_ORIGINS, *_TIMES_IN_FORCE, *_INSTRUCTIONS))
     result = stage.member(mpid).order(
         symbol,
         side,
@@ -26,6 +28,8 @@ def _order(stage: Stage, words: Words) -> None:
         time_in_force=cast(TimeInForce, _at_most_one(flags, _TIMES_IN_FORCE) or "day"),
         origin=cast(Origin | None, _at_most_one(flags, _ORIGINS)),
         directed_to=flags.get("directed", ""),
+        mvp=number(flags["mvp"], "mvp") if "mvp" in flags else None,
+        **{each.replace("-", "_"): each in flags for each in _INSTRUCTIONS},
     )
     stage.note(id, mpid, symbol, result)
 
@@ -46,7 +50,8 @@ def _replace(stage: Stage, words: Words) -> None:
 
 def _quote(stage: Stage, words: Words) -> None:
     mpid, symbol = words.name("MPID"), stage.symbol(words.name("series"))
-    result = stage.member(mpid).quote(symbol, words.size_at_price(), words.size_at_price())
+    bid, offer = words.size_at_price(), words.size_at_price()
+    result = stage.member(mpid).quote(symbol, bid, offer, post_only=words.skip("post-only"))
     for _, reason in result.rejected:
         stage.effects.reject(mpid, reason)
 
@@ -54,9 +59,36 @@ def _quote(stage: Stage, words: Words) -> None:
 def _equote(stage: Stage, words: Words) -> None:
     id, mpid, side, size, symbol = _terms(stage, words)
     price = words.price()
-    kind = cast(TimeInForce, words.keyword("time in force", _TIMES_IN_FORCE))
-    result = stage.member(mpid).equote(symbol, side, size, price, id=id, time_in_force=kind)
+    word = words.keyword("time in force", (*_TIMES_IN_FORCE, "iso"))
+    kind, is_iso = cast(TimeInForce, "ioc" if word == "iso" else word), word == "iso"
+    member = stage.member(mpid)
+    result = member.equote(symbol, side, size, price, id=id, time_in_force=kind, iso=is_iso)
     stage.note(id, mpid, symbol, result)
+
+
+def _cross(stage: Stage, words: Words) -> None:
+    id, mpid = words.name("order id"), words.name("MPID")
+    kind = cast(CrossKind, words.keyword("kind of cross", e.CROSS_KIND_WORDS.values()))
+    side = cast(Side, words.keyword("side", e.SIDE_WORDS.values()))
+    size, symbol, price = words.number("size"), stage.symbol(words.name("series")), words.price()
+    flags = words.options(("auto-match", "contras"), ("last-priority", "closing", *_ORIGINS))
+    sizes = [number(each, "contra size") for each in listed(flags.get("contras", ""))]
+    contras = [Contra(f"{id}.contra{place}", each) for place, each in enumerate(sizes, 1)]
+    result = stage.member(mpid).cross(
+        kind,
+        symbol,
+        side,
+        size,
+        price,
+        id=id,
+        origin=cast(Origin, _at_most_one(flags, _ORIGINS) or "customer"),
+        contras=contras,
+        auto_match=flags.get("auto-match"),
+        last_priority="last-priority" in flags,
+        closing="closing" in flags,
+    )
+    for name in (id, *([each.id for each in contras] or [f"{id}.contra"])):
+        stage.note(name, mpid, symbol, result)
 
 
 def _terms(stage: Stage, words: Words) -> tuple[str, str, Side, int, str]:
@@ -78,4 +110,5 @@ STATEMENTS: dict[str, Callable[[Stage, Words], None]] = {
     "replace": _replace,
     "quote": _quote,
     "equote": _equote,
+    "cross": _cross,
 }

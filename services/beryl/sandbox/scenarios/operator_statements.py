@@ -11,7 +11,7 @@ from beryl.sandbox.scenarios.stage import Stage
 from beryl.sandbox.scenarios.venue import SHARDS
 from beryl.vocabulary.terms import Right
 
-_CLASS_OPTIONS = ("ticks", "allocation", "overlays", "plmm", "min-quote", "style", "shard")
+_CLASS_OPTIONS = ("ticks", "allocation", "overlays", "plmm", "min-quote", "style", "close", "shard")
 
 
 def _set(stage: Stage, words: Words) -> None:
@@ -32,6 +32,7 @@ def _class(stage: Stage, words: Words) -> None:
             plmm=plmm,
             min_quote=None if min_quote is None else number(min_quote, "min-quote"),
             style=options.get("style", "american"),
+            close=options.get("close"),
             shard=None if shard is None else number(shard, "shard") % SHARDS,
         )
 
@@ -49,13 +50,20 @@ def _series(stage: Stage, words: Words) -> None:
 
 
 def _member(stage: Stage, words: Words) -> None:
-    mpids = words.names(("ssp",))
-    options = words.options(("role", "firm"), ("ssp",))
+    mpids = words.names(("ssp", "mpo"))
+    options = words.options(("role", "firm", "resubmit"), ("ssp", "mpo"))
     if not mpids:
         raise InputError("the MPID is missing")
     for mpid in mpids:
         role, firm = options.get("role", "eem"), options.get("firm", "")
-        stage.venue.operator.add_member(mpid, role, firm=firm, ssp="ssp" in options)
+        stage.venue.operator.add_member(
+            mpid,
+            role,
+            firm=firm,
+            ssp="ssp" in options,
+            mpo="mpo" in options,
+            resubmit=number(options.get("resubmit", "0"), "resubmit"),
+        )
         if mpid not in stage.members:
             stage.members.append(mpid)
         for finish_class in stage.awaited.pop(mpid, []):
@@ -74,6 +82,16 @@ def _close(stage: Stage, words: Words) -> None:
     stage.venue.operator.close_trading()
 
 
+def _closing_only(stage: Stage, words: Words) -> None:
+    symbol, is_on = (
+        stage.symbol(words.name("series")),
+        words.keyword("switch", ("on", "off")) == "on",
+    )
+    operator = stage.venue.operator
+    [underlying] = [each.underlying for each in operator.series() if each.symbol == symbol]
+    operator.set_closing_only(underlying, [symbol], is_on)
+
+
 def _wait(stage: Stage, words: Words) -> None:
     stage.venue.advance(words.name("duration"))
 
@@ -86,5 +104,6 @@ STATEMENTS: dict[str, Callable[[Stage, Words], None]] = {
     "open": _open,
     "pre-open": _pre_open,
     "close": _close,
+    "closing-only": _closing_only,
     "wait": _wait,
 }

@@ -4,7 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from beryl.model.errors import InputError
-from beryl.sandbox.scenarios import member_statements, operator_statements, risk_statements
+from beryl.sandbox.scenarios import (
+    feed_statements,
+    member_statements,
+    operator_statements,
+    risk_statements,
+)
 from beryl.sandbox.scenarios.effects import Effects
 from beryl.sandbox.scenarios.expectations import EXPECTATIONS
 from beryl.sandbox.scenarios.script import Scenario, Statement, Words
@@ -12,7 +17,10 @@ from beryl.sandbox.scenarios.stage import Stage
 from beryl.sandbox.scenarios.venue import Venue
 
 _STATEMENTS = (
-    operator_statements.STATEMENTS | member_statements.STATEMENTS | risk_statements.STATEMENTS
+    operator_statements.STATEMENTS
+    | member_statements.STATEMENTS
+    | risk_statements.STATEMENTS
+    | feed_statements.STATEMENTS
 )
 
 

@@ -94,9 +94,12 @@ class Words:
             raise InputError(f'"{word}" is neither SIZE@PRICE nor -')
         return number(size, "size"), price(amount)
 
+    def is_next(self, keyword: str) -> bool:
+        return bool(self._words) and self._words[0].lower() == keyword
+
     def skip(self, keyword: str) -> bool:
         """Reads the keyword if it comes next."""
-        found = bool(self._words) and self._words[0].lower() == keyword
+        found = self.is_next(keyword)
         if found:
             del self._words[0]
         return found

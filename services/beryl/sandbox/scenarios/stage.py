@@ -68,4 +68,5 @@ def _describe(report: Report, instrument: str) -> str:
     elif report.size:
         parts.append(f"{report.size}@{report.price or 'market'}")
     parts += [f"leaves {report.leaves}" if report.leaves else "", report.reason, report.text]
+    parts.append(report.venue and f"at {report.venue}")
     return " ".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""Paired orders: PRIME, Solicitation, Customer Cross and QCC."""
