@@ -50,6 +50,7 @@ def test_nothing_is_lost_unreported_or_duplicated(own_ray, tmp_path, names):
         report = Path(drill["report"]).read_text()
         assert drill["faults"] == [], report
         assert drill["acknowledged"] > 0 and drill["duplicated"] == 0
+        assert drill["auctions"] > 0 and drill["routes"] > 0
         assert drill["lost"] == drill["reported_lost"]
         assert (drill["lost"] > 0) == (drill["drill"] == "site-loss-async")
         assert "FAULT: " in report and f"{drill['recovery_seconds']} s" in report

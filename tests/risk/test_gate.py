@@ -195,6 +195,19 @@ def test_a_shard_that_is_down_holds_nobody_up_and_its_orders_keep_their_room():
     assert network.gate.unsettled(0) == []
 
 
+def test_a_shard_that_risk_has_not_heard_from_holds_a_firm_to_its_limit():
+    exchange = exchange_with()
+    exchange.set_limits("A", open_orders=3)
+    network = Network(exchange, 0)
+    network.send("A", 0, [buy("a", 0), buy("b", 0)])
+    network.run()
+    network.risk.ledger.open.clear()
+    network.gate.unheard.add(0)
+    network.send("A", 0, [buy("c", 0), buy("d", 0)])
+    network.run()
+    assert network.outcomes()["accepted"] == 3
+
+
 def test_a_size_that_will_be_rejected_takes_no_room():
     network = Network(exchange_with(), 0)
     network.gate.down.add(0)

@@ -38,6 +38,7 @@ class RiskHost(DirectedHost):
             self.followers[shard_name(shard)].is_prompt = self.spec.manual_clock
             self._shard(shard).watchers.add(self.shift.guard(partial(self._relink, shard)))
             self._relink(shard)
+        self._gate.unheard = self._unheard()
         self.is_ready = True
         self.release()
 
@@ -59,15 +60,26 @@ class RiskHost(DirectedHost):
                 self._gate.settle(event.ticket)
         self._gate.release(self.now())
 
+    def alarms(self) -> list[str]:
+        return [
+            f"it has started without {shard_name(each)}, whose last orders it has not counted"
+            for each in sorted(self._gate.unheard)
+        ]
+
     def tidy(self) -> None:
         for follower in self.followers.values():
             follower.acknowledge()
+        self._gate.unheard &= self._unheard()
         super().tidy()
 
     async def answer(self, question: m.Question) -> Message:
         if isinstance(question, m.AskGauges):
             return list_gauges(self._ledger, question.mpid, self.now())
         return await super().answer(question)
+
+    def _unheard(self) -> set[int]:
+        names = enumerate(self.spec.shard_names)
+        return {shard for shard, name in names if not self.followers[name].has_caught_up}
 
     def _count_missed(self) -> None:
         """In the order in which it happened, so that a breach that spanned shards is found."""

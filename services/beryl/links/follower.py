@@ -41,11 +41,15 @@ class Follower:
     def acknowledge(self) -> None:
         self.peer.send(m.Applied(self._subscription.id, self.sequence))
 
+    @property
+    def has_caught_up(self) -> bool:
+        return self._settled.done()
+
     async def catch_up(self, patience: float = math.inf) -> None:
         """Gives up on a source that cannot be reached once `patience` seconds have passed."""
         loop = asyncio.get_running_loop()
         deadline = loop.time() + patience
-        while not self._settled.done():
+        while not self.has_caught_up:
             if self.peer.link is None and loop.time() > deadline:
                 return
             await asyncio.wait([self._settled], timeout=_POLL_SECONDS)
@@ -60,5 +64,5 @@ class Follower:
                 self.acknowledge()
         if delivery.behind:
             self.peer.resume(self._subscription)
-        elif not self._settled.done():
+        elif not self.has_caught_up:
             self._settled.set_result(None)

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import random
 from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Any, TypeVar
 
@@ -50,17 +51,25 @@ class SimulatedBroker:
         return self.results.setdefault(cancel.route_id, m.RouteResult(cancel.route_id))
 
 
+def fickle_broker(chance: random.Random, most_seconds: float) -> SimulatedBroker:
+    """It takes its time, and fills all of a route, some or none, or rejects it."""
+    return SimulatedBroker(
+        lambda route: simulated_result(route, chance.choice((100, 50, 0)), chance.random() < 0.1),
+        lambda: chance.random() * most_seconds,
+    )
+
+
 @contextlib.asynccontextmanager
-async def serving(broker: SimulatedBroker, port: int) -> AsyncIterator[str]:
-    """Gives its address. It asks for no token, so it listens on loopback alone."""
+async def serving(broker: SimulatedBroker, port: int, host: str = LOOPBACK) -> AsyncIterator[str]:
+    """Gives its address. It asks for no token, so no stranger should be able to reach `host`."""
     server = grpc.aio.server(handlers=[_Calls(broker)], options=[("grpc.so_reuseport", 0)])
     try:
-        port = server.add_insecure_port(f"{LOOPBACK}:{port}")
+        port = server.add_insecure_port(f"{host}:{port}")
     except RuntimeError:
-        raise InputError(f"cannot listen on {LOOPBACK}:{port}") from None
+        raise InputError(f"cannot listen on {host}:{port}") from None
     await server.start()
     try:
-        yield f"{LOOPBACK}:{port}"
+        yield f"{host}:{port}"
     finally:
         await server.stop(None)
 

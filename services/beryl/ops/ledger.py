@@ -4,7 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from beryl.ops.broker import SimulatedBroker
 from beryl.vocabulary.records import Order, Report
+
+# An order may have any number of these.
+_RECURRING = "routed", "returned", "pending-cancel"
 
 
 @dataclass
@@ -17,12 +21,15 @@ class Findings:
     missed: list[Report] = field(default_factory=list)
     # The ids of orders that do not stand on the book as their reports say.
     misbooked: list[str] = field(default_factory=list)
+    # The ids of orders of which the broker's record is not the member's.
+    misrouted: list[str] = field(default_factory=list)
 
     def add(self, other: "Findings") -> None:
         self.lost += other.lost
         self.duplicated += other.duplicated
         self.missed += other.missed
         self.misbooked += other.misbooked
+        self.misrouted += other.misrouted
 
     def faults(self, admitted: Iterable[Report] = ()) -> list[str]:
         """`admitted` is the loss that the exchange has itself reported."""
@@ -33,6 +40,7 @@ class Findings:
             "duplicated": list(map(_name, self.duplicated)),
             "never reported": list(map(_name, self.missed)),
             "not on the book as reported": self.misbooked,
+            "not routed as reported": self.misrouted,
         }
         return [
             f"{kind}: {len(all_)}, the first being {all_[0]}"
@@ -75,12 +83,43 @@ class Ledger:
         effects: set[tuple[object, ...]] = set()
         for each in history:
             effect = each.kind, each.id, each.source, each.trade_id
-            unanswered[each.id] -= _is_answer(each)
-            if (_is_answer(each) and unanswered[each.id] < 0) or effect in effects:
+            # The answer to that cancel was its pending-cancel.
+            is_due = each.kind == "cancelled" and ("pending-cancel", *effect[1:]) in effects
+            is_answer = _is_answer(each) and not is_due
+            unanswered[each.id] -= is_answer
+            if (is_answer and unanswered[each.id] < 0) or (
+                effect in effects and each.kind not in _RECURRING
+            ):
                 repeats.append(each)
             if _is_effect(each):
                 effects.add(effect)
         return repeats
+
+
+def misrouted(history: list[Report], broker: SimulatedBroker) -> list[str]:
+    """Holds what a member was told of its routes against what the broker did, once all are back.
+
+    The broker may have had fewer, since a cancel can overtake its route. It may have filled more
+    only of an order that was cancelled because its route had timed out.
+    """
+    sent, filled = Counter[int](), Counter[int]()
+    for id, route in broker.routes.items():
+        sent[route.order_id] += route.size * (1 + (id in broker.reused))
+        filled[route.order_id] += broker.results[id].filled
+    sizes = {kind: Counter[int]() for kind in ("routed", "fill", "returned")}
+    for each in history:
+        if each.venue:
+            sizes[each.kind][each.order_id] += each.last_size
+    routed, fills, returned = sizes.values()
+    ended = {each.order_id for each in history if each.kind == "pending-cancel"}
+    return [
+        id
+        for order, id in {each.order_id: each.id for each in history if _is_effect(each)}.items()
+        if routed[order] != fills[order] + returned[order]
+        or sent[order] > routed[order]
+        or filled[order] < fills[order]
+        or (filled[order] > fills[order] and order not in ended)
+    ]
 
 
 def _is_answer(report: Report) -> bool:

@@ -28,6 +28,8 @@ class Gate:
     def __init__(self, ledger: Ledger, first_ticket: int, send: Callable[[m.Submit], None]) -> None:
         # Nobody waits for these shards. What was promised to them is taken to be used.
         self.down: set[int] = set()
+        # Its counts of these are from before it started. Each holds its batches to the limits.
+        self.unheard: set[int] = set()
         self._ledger = ledger
         self._ticket = first_ticket
         self._send = send
@@ -80,7 +82,7 @@ class Gate:
             if mpid in self._awaited or any(map(self._is_busy, rivals)):
                 self._awaited |= rivals
                 return False
-            if rivals:
+            if rivals or passage.submit.shard in self.unheard:
                 shard = shard_name(passage.submit.shard)
                 verdict.allowance = allowance(self._ledger, mpid, shard, now, self._promises())
         passage.batch.verdict, passage.stamp = verdict, now

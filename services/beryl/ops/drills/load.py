@@ -5,29 +5,25 @@ import contextlib
 import itertools
 import random
 import secrets
-import threading
 import time
-from collections.abc import Coroutine
 from functools import partial
-from typing import Any, NamedTuple, Self, TypeVar
-
-import uvloop
+from typing import NamedTuple, Self
 
 from beryl.client import AsyncClient
 from beryl.model.sources import shard_name
-from beryl.ops.drills.timeline import PATIENCE_SECONDS, DrillError, until
-from beryl.ops.ledger import Findings, Ledger
+from beryl.ops.drills import agent
+from beryl.ops.drills.stage import SHARDS, Stage
+from beryl.ops.drills.timeline import PATIENCE_SECONDS, until
+from beryl.ops.ledger import Findings, Ledger, misrouted
 from beryl.vocabulary.desks import Operator
 from beryl.vocabulary.records import Order, Report
 from beryl.vocabulary.results import OrderResult
 from beryl.vocabulary.terms import Side
 
-T = TypeVar("T")
-
 # Each of the two traders sends one order to each shard in this time, and the maker a quote.
 _BEAT_SECONDS = 0.01
 _CANCELLED_SHARE = 0.1
-_ROLES = "buy", "sell", "maker"
+_ROLES = "buy", "sell", "maker", "agent"
 
 
 class _Member(NamedTuple):
@@ -40,36 +36,41 @@ class _Member(NamedTuple):
 class Load:
     """It lists a class on each shard and admits members of its own, so that drills do not meet."""
 
-    def __init__(self, admin: Operator, addresses: list[str], shards: int) -> None:
-        tag = secrets.token_hex(2).upper()
+    def __init__(self, stage: Stage) -> None:
+        tag, admin = secrets.token_hex(2).upper(), stage.admin
+        self._underlyings = [f"D{tag}{at}" for at in range(SHARDS)]
         self.symbols = {
-            shard_name(at): _list_class(admin, f"D{tag}{at}", at) for at in range(shards)
+            shard_name(at): _list_class(admin, each, at)
+            for at, each in enumerate(self._underlyings)
         }
         # When each shard accepted an order, by the monotonic clock.
         self.acceptances: dict[str, list[float]] = {shard: [] for shard in self.symbols}
-        self._addresses = addresses
+        self._addresses = [address for site in stage.sites for address in site.addresses]
+        self._broker, self._run = stage.broker, stage.background.run
+        self._feed_token = admin.add_port(f"feed-{tag}".lower(), "feed")
         self._tokens = {role: _admit(admin, f"{role[0]}{tag}".upper(), role) for role in _ROLES}
         self._members: dict[str, _Member] = {}
         self._chance = random.Random(1)
         self._ids = (f"o{number}" for number in itertools.count())
-        self._loop = uvloop.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._clients = contextlib.AsyncExitStack()
-        self._sending: asyncio.Task[None] | None = None
+        self._sending: list[asyncio.Task[None]] = []
 
     def __enter__(self) -> Self:
-        self._thread.start()
         self._run(self._start(), "the members to log on")
         return self
 
     def __exit__(self, *_: object) -> None:
         self._run(self._close(), "the members to log out")
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
 
     @property
     def acknowledged(self) -> int:
         return sum(each.ledger.acknowledged for each in self._members.values())
+
+    @property
+    def auctions_and_routes(self) -> tuple[int, int]:
+        reports = self._members["agent"].ledger.reports
+        contras = (each for each in reports if each.id.endswith(".contra"))
+        return sum(e.kind == "accepted" for e in contras), sum(e.kind == "routed" for e in reports)
 
     @property
     def admitted(self) -> list[Report]:
@@ -104,14 +105,6 @@ class Load:
         """What the exchange no longer has of the ledgers so far. It needs no working session."""
         return self._run(self._lost(), "the reports to be read again")
 
-    def _run(self, work: Coroutine[Any, Any, T], what: str) -> T:
-        running = asyncio.run_coroutine_threadsafe(work, self._loop)
-        try:
-            return running.result(PATIENCE_SECONDS)
-        except TimeoutError:
-            running.cancel()
-            raise DrillError(f"gave up waiting for {what}") from None
-
     async def _connect(self, token: str, cursors: dict[str, int] | None = None) -> AsyncClient:
         client = AsyncClient(self._addresses, token, cursors=cursors, patience=PATIENCE_SECONDS)
         return await self._clients.enter_async_context(client)
@@ -120,11 +113,17 @@ class Load:
         for role, token in self._tokens.items():
             client = await self._connect(token)
             self._members[role] = _Member(client, token, Ledger(), client.cursors)
-        self._sending = asyncio.create_task(self._keep_sending())
+        member = self._members["agent"]
+        work = (
+            self._keep_sending(),
+            agent.keep_feeding(await self._connect(self._feed_token), self._underlyings),
+            agent.keep_crossing_and_routing(member.client, member.ledger, self._underlyings),
+        )
+        self._sending = list(map(asyncio.create_task, work))
 
     async def _close(self) -> None:
-        if self._sending is not None:
-            self._sending.cancel()
+        for each in self._sending:
+            each.cancel()
         await self._clients.aclose()
 
     async def _keep_sending(self) -> None:
@@ -155,15 +154,18 @@ class Load:
             each.ledger.read(each.client.take_reports())
 
     async def _audit(self) -> Findings:
-        assert self._sending is not None
-        if not self._sending.cancel():
-            self._sending.result()
+        for task in self._sending:
+            if not task.cancel():
+                task.result()
+        await agent.until_all_is_back(self._members["agent"].client)
         findings, members = Findings(), self._members.values()
         for each in (*members, *members):  # The last member's orders may fill the first's.
             await each.client.sync()
         self._read()
         for each in members:
-            findings.add(each.ledger.audit(*await self._read_back(each)))
+            history, open_orders = await self._read_back(each)
+            findings.add(each.ledger.audit(history, open_orders))
+            findings.misrouted += misrouted(history, self._broker)
         return findings
 
     async def _lost(self) -> list[Report]:
@@ -183,7 +185,7 @@ class Load:
 def _list_class(admin: Operator, underlying: str, shard: int) -> str:
     symbol = f"{underlying}991217C00050000"
     admin.list_class(underlying, ticks="all-penny", allocation="price-time", shard=shard)
-    admin.list_symbols(underlying, [symbol])
+    admin.list_symbols(underlying, [symbol, *agent.agent_symbols(underlying)])
     admin.open_trading(underlying)
     return symbol
 

@@ -26,6 +26,8 @@ def _lines(verdict: Verdict) -> list[str]:
     )
     rows = [
         ("Requests acknowledged", f"{verdict.acknowledged:,}", ""),
+        ("Auctions started", f"{verdict.auctions:,}", ""),
+        ("Routes sent to the broker", f"{verdict.routes:,}", ""),
         ("Reports lost", verdict.lost, "as reported" if drill.loses else 0),
         ("Reports that members were told were lost", verdict.reported_lost, ""),
         ("Reports or effects duplicated", verdict.duplicated, 0),

@@ -10,7 +10,7 @@ from beryl.model.errors import BerylError
 from beryl.ops.drills.catalog import DRILLS, Drill
 from beryl.ops.drills.exercise import Exercise
 from beryl.ops.drills.load import Load
-from beryl.ops.drills.stage import SHARDS, Layout, Stage, staged
+from beryl.ops.drills.stage import Layout, Stage, staged
 from beryl.ops.drills.timeline import DrillError, Timeline, until
 from beryl.ops.ledger import Findings
 from beryl.ops.local import scratch_folder
@@ -26,6 +26,8 @@ class Verdict:
     drill: str
     started: datetime.datetime
     acknowledged: int = 0
+    auctions: int = 0
+    routes: int = 0
     lost: int = 0
     reported_lost: int = 0
     duplicated: int = 0
@@ -63,8 +65,7 @@ def run_drills(names: list[str], say: Callable[[str], None]) -> Iterator[Verdict
 def _run(name: str, stage: Stage) -> Verdict:
     drill, verdict = DRILLS[name], Verdict(name, datetime.datetime.now(datetime.UTC))
     start = stage.timeline.note(f"The drill {name} begins")
-    addresses = [address for site in stage.sites for address in site.addresses]
-    with Load(stage.admin, addresses, SHARDS) as load:
+    with Load(stage) as load:
         exercise = Exercise(stage, load, faults=verdict.faults)
         try:
             exercise.trade_for(_STEADY_SECONDS)
@@ -80,6 +81,7 @@ def _run(name: str, stage: Stage) -> Verdict:
         except BerylError as error:
             verdict.faults.append(str(error))
         verdict.acknowledged = load.acknowledged
+        verdict.auctions, verdict.routes = load.auctions_and_routes
     verdict.timeline = stage.timeline.since(start)
     return verdict
 
@@ -102,6 +104,8 @@ def _audit(drill: Drill, exercise: Exercise, verdict: Verdict) -> None:
     findings, admitted = load.audit(), load.admitted
     verdict.lost, verdict.duplicated = len(findings.lost), len(findings.duplicated)
     verdict.reported_lost = len(admitted)
+    if drill.loses:  # What the lost site routed last is for the operator to reconcile.
+        findings.misrouted = []
     verdict.faults += findings.faults(admitted if drill.loses else ())
     if drill.loses:
         ends = exercise.ends or {}

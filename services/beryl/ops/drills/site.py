@@ -39,7 +39,7 @@ class Site:
 
     def __init__(self, folder: Path, timeline: Timeline, far: FarNetwork | None = None) -> None:
         self.folder = folder
-        self.spec = spec_of(read_config(folder), folder)
+        self.spec = spec_of(read_config(folder), folder, insecure=far is not None)
         self.addresses = [each.address for each in self.spec.gateways]
         self.nodes: dict[str, RayNode] = {}
         self.far = far

@@ -1,6 +1,7 @@
 """The exchange on which drills are run."""
 
 import contextlib
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +11,12 @@ from beryl.client import Client
 from beryl.client.folder import read_token
 from beryl.config.creating import create_exchange
 from beryl.config.deriving import set_keys
+from beryl.links.listener import LOOPBACK
 from beryl.listings.generating import generate_chain
-from beryl.ops.drills.confinement import FarNetwork, is_confined, small_disk
+from beryl.ops.broker import SimulatedBroker, fickle_broker, serving
+from beryl.ops.drills.agent import BROKER_SECONDS
+from beryl.ops.drills.background import Background
+from beryl.ops.drills.confinement import NEAR_HOST, FarNetwork, is_confined, small_disk
 from beryl.ops.drills.site import Site
 from beryl.ops.drills.timeline import PATIENCE_SECONDS, Timeline
 from beryl.ops.local import spare_ports
@@ -35,6 +40,8 @@ class Stage:
     second: Site | None
     admin: Operator
     timeline: Timeline
+    broker: SimulatedBroker
+    background: Background
 
     @property
     def sites(self) -> list[Site]:
@@ -51,6 +58,10 @@ def staged(layout: Layout, root: Path, timeline: Timeline) -> Iterator[Stage]:
         if layout.is_confined and is_confined():
             far = stack.enter_context(contextlib.closing(FarNetwork()))
             stack.enter_context(small_disk(folder / "data-b", _SMALL_DISK_MIB))
+        broker = fickle_broker(random.Random(1), BROKER_SECONDS)
+        background = stack.enter_context(contextlib.closing(Background()))
+        server = serving(broker, 0, NEAR_HOST if far else LOOPBACK)
+        set_keys(folder, "broker", address=background.enter(server, "the broker to start"))
         if layout.second_site:
             own, other = (f"127.0.0.1:{port}" for port in ports[2:])
             is_synchronous = layout.second_site == "synchronous"
@@ -61,7 +72,7 @@ def staged(layout: Layout, root: Path, timeline: Timeline) -> Iterator[Stage]:
             second.start("dr", "follow")
         first = Site(folder, timeline, far)
         stack.callback(first.destroy)
-        first.start("up")
+        first.start("up", *(["--insecure"] if far else []))  # The broker is across the cable.
         first.until_started()
         first.until_whole()
         if second is not None:
@@ -71,4 +82,4 @@ def staged(layout: Layout, root: Path, timeline: Timeline) -> Iterator[Stage]:
         operator = Client(addresses, read_token(folder, "operator"), patience=PATIENCE_SECONDS)
         admin = stack.enter_context(operator).admin
         admin.set_setting("loss-of-communication", "10s")  # The load shares the host's cores.
-        yield Stage(first, second, admin, timeline)
+        yield Stage(first, second, admin, timeline, broker, background)

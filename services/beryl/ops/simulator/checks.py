@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 from beryl.cluster.copy import Copy
+from beryl.cluster.risk_host import RiskHost
+from beryl.engine.market import Market
+from beryl.engine.shard import Shard
 from beryl.journal.archive import archived_segments
 from beryl.journal.folder import SEGMENT_SUFFIX, files
 from beryl.journal.frames import JournalError
@@ -22,6 +25,7 @@ class Witness:
     """Notes who acknowledges in each epoch of a site, and how far."""
 
     def __init__(self, world: World) -> None:
+        self.was_risk_blind = False
         self._world = world
         self._leaders: dict[tuple[str, int], object] = {}
         self._marks: dict[tuple[str, int], m.Mark] = {}
@@ -30,6 +34,8 @@ class Witness:
 
     def watch(self, copy: Copy) -> None:
         leading, store = copy.leading, copy.store
+        if leading is not None and isinstance(leading.host, RiskHost) and leading.host.alarms():
+            self.was_risk_blind = True
         if leading is None or store is None or not leading.acknowledged:
             return
         key = store.name, leading.host.epoch
@@ -76,6 +82,17 @@ def is_whole(site: Site) -> bool:
         and set(roles) <= {e.COPY_ROLE_PRIMARY, e.COPY_ROLE_STANDBY}
         and all(bool(lease.standby) == spec.standby for lease in registrar.site.leases)
     )
+
+
+def markets(site: Site) -> list[Market]:
+    """Of the shards' primaries."""
+    stores = (copy.store for copy in site.copies.values() if copy.leading)
+    return [each.machine.market for each in stores if each and isinstance(each.machine, Shard)]
+
+
+def is_quiet(site: Site) -> bool:
+    """No auction is running, and no route is out."""
+    return is_whole(site) and not any(each.routes or each.timers.first() for each in markets(site))
 
 
 def are_level(sites: list[Site]) -> bool:

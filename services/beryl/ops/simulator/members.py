@@ -1,6 +1,7 @@
 """The simulated members. They trade through the SDK's own session, and each keeps a ledger."""
 
 import asyncio
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable
@@ -15,13 +16,16 @@ from beryl.config.schema import (
     MemberEntry,
     PortEntry,
 )
+from beryl.gateway.backend import Backend
+from beryl.gateway.questions import Questions
 from beryl.model import messages as m
 from beryl.model.dates import to_date
+from beryl.model.errors import BerylError
 from beryl.ops.ledger import Ledger
 from beryl.ops.simulator.calls import MemberConnection
 from beryl.ops.simulator.network import Fabric, Host
 from beryl.ops.simulator.process import Process
-from beryl.vocabulary import trading
+from beryl.vocabulary import feeding, trading
 from beryl.vocabulary.changes import hash_token
 from beryl.vocabulary.records import Report
 from beryl.vocabulary.results import OrderResult
@@ -32,14 +36,17 @@ BUYER, SELLER, MAKER = "BUYER", "SELLER", "MAKER"
 CAPPED, OPEN_ORDER_CAP = "CAPPED", 6
 # It asks for cancel on disconnect, sends an order, and dies.
 QUITTER = "QUITTER"
+# It starts PRIME auctions, and sends customers' orders that reach the away market.
+AGENT = "AGENT"
+MPIDS = BUYER, SELLER, MAKER, AGENT, CAPPED, QUITTER
 _SYMBOLS = {"ALFA": "ALFA271217C00050000", "BETA": "BETA271217C00050000"}
 _TRADING_DATE = 20270104
-_OUT_OF_REACH = "0.50"
+_OUT_OF_REACH, _AWAY_OFFER = "0.50", "1.01"
+_FEED_SECONDS = 0.5
 
 
 @functools.cache
 def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
-    mpids = BUYER, SELLER, MAKER, CAPPED, QUITTER
     config = Config(
         trading_date=to_date(_TRADING_DATE),
         cluster=ClusterSection(shards=shards, risk_partitions=partitions),
@@ -47,7 +54,7 @@ def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
             ClassEntry(underlying=name, ticks="all-penny", symbols=[symbol], shard=at % shards)
             for at, (name, symbol) in enumerate(_SYMBOLS.items())
         ],
-        members=[MemberEntry(mpid=each, role="rmm" if each == MAKER else "eem") for each in mpids],
+        members=[MemberEntry(mpid=each, role="rmm" if each == MAKER else "eem") for each in MPIDS],
         ports=[
             PortEntry(
                 name=each,
@@ -55,11 +62,22 @@ def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
                 roles=["quoting" if each == MAKER else "trading"],
                 token_hash=hash_token(each),
             )
-            for each in mpids
+            for each in MPIDS
         ],
         limits=[LimitsEntry(firm=CAPPED, open_orders=OPEN_ORDER_CAP)],
     )
     return config_entries(config)
+
+
+async def feed(backend: Backend, is_on: Callable[[], bool]) -> None:
+    """Gives a gateway an away market, which routes use up."""
+    symbols = _SYMBOLS.values()
+    [news] = feeding.away_quotes((each, (5, "0.90"), (5, _AWAY_OFFER)) for each in symbols).messages
+    assert isinstance(news, m.AwayQuotes)
+    while is_on():
+        with contextlib.suppress(BerylError):
+            await Questions(backend).outside_quotes(m.Port(), news)
+        await asyncio.sleep(_FEED_SECONDS)
 
 
 class Member:
@@ -118,12 +136,27 @@ class Member:
             BUYER: functools.partial(self._order_and_maybe_cancel, side="buy"),
             SELLER: functools.partial(self._order_and_maybe_cancel, side="sell"),
             MAKER: lambda symbol: self._session.submit(trading.quote(symbol, (10, "0.99"))),
+            AGENT: self._cross_or_route,
             CAPPED: lambda symbol: self._order(symbol, "buy", _OUT_OF_REACH),
         }
+
+    def _cross_or_route(self, symbol: str) -> None:
+        id = next(self._ids)
+        self.ledger.sent(id)
+        if self._chance.random() < 0.5:
+            self.ledger.sent(f"{id}.contra")
+            self._session.submit(trading.cross("prime", symbol, "buy", 5, "1.00", id=id))
+        else:
+            order = trading.order(symbol, "buy", 4, _AWAY_OFFER, id=id, origin="customer")
+            self._session.submit(order)
+            self._maybe_cancel(id, symbol)
 
     def _order_and_maybe_cancel(self, symbol: str, side: Side) -> None:
         id = next(self._ids)
         self._order(symbol, side, self._chance.choice(("0.99", "1.00", "1.01")), id)
+        self._maybe_cancel(id, symbol)
+
+    def _maybe_cancel(self, id: str, symbol: str) -> None:
         if self._chance.random() < 0.2:
             self.ledger.sent(id)
             self._session.submit(trading.cancel(id, symbol))

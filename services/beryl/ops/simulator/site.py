@@ -8,7 +8,7 @@ from typing import TypeVar
 from beryl.cluster.coordinator import Coordinator
 from beryl.cluster.copy import Copy
 from beryl.cluster.spec import ClusterSpec
-from beryl.cluster.surroundings import Surroundings
+from beryl.cluster.surroundings import Broker, Surroundings
 from beryl.gateway.backend import Backend
 from beryl.gateway.bridge import Bridge
 from beryl.links.peer import Network, Peer
@@ -18,6 +18,7 @@ from beryl.model.errors import BerylError
 from beryl.model.message import Message
 from beryl.model.sources import BRIDGE, COORDINATOR, REGISTRAR
 from beryl.ops.simulator.calls import SimulatedLine, serve_members
+from beryl.ops.simulator.members import feed
 from beryl.ops.simulator.network import Fabric, Host
 from beryl.ops.simulator.process import Process
 
@@ -32,8 +33,10 @@ _PATIENCE_SECONDS = 30
 class Site:
     """`index` is 0 for the first site, and 1 for the second."""
 
-    def __init__(self, index: int, spec: ClusterSpec, fabric: Fabric) -> None:
+    def __init__(self, index: int, spec: ClusterSpec, fabric: Fabric, broker: Broker) -> None:
         self.spec = spec
+        self.is_fed = True
+        self._broker = broker
         self.processes: dict[str, Process] = {}
         self.copies: dict[str, Copy] = {}
         self.backends: dict[str, Backend] = {}
@@ -108,6 +111,7 @@ class Site:
             host.disk,
             forks=False,
             exit=lambda status: world.after(0, process.kill),
+            broker=self._broker,
         )
         if name == BRIDGE:
             line = SimulatedLine(_BRIDGE_PORTS[self._index], _BRIDGE_PORTS[1 - self._index])
@@ -116,6 +120,7 @@ class Site:
             shape = spec.shards, spec.risk_partitions, spec.risk_grace
             self.backends[name] = backend = Backend(around.seed, name, *shape)
             await serve_members(backend, self.gateway_ports[spec.gateway_names.index(name)])
+            await feed(backend, lambda: self.is_fed)
         else:
             await self._run_copy(name, process, around)
 

@@ -6,6 +6,7 @@ import dataclasses
 import logging
 import os
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,12 +14,12 @@ from typing import Any, NamedTuple
 from beryl.cluster.site_file import write_site
 from beryl.cluster.spec import ClusterSpec
 from beryl.engine.queries import list_orders
-from beryl.engine.shard import Shard
 from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions
 from beryl.model import messages as m
 from beryl.model.enums import SITE_ROLE_FOLLOWER
 from beryl.model.errors import BerylError
-from beryl.ops.ledger import Findings
+from beryl.ops.broker import fickle_broker
+from beryl.ops.ledger import Findings, misrouted
 from beryl.ops.simulator import checks
 from beryl.ops.simulator import members as cast
 from beryl.ops.simulator.faults import Faults
@@ -70,7 +71,10 @@ class Trial:
         self.faults = 0
         self._world, self._chance = world, world.random
         self._fabric = Fabric(world)
-        self._sites = [Site(at, spec, self._fabric) for at, spec in enumerate(self._specs(folder))]
+        # One time in five it is so slow that routes time out.
+        self._broker = fickle_broker(self._chance, 3 if self._chance.random() < 0.2 else 0.15)
+        specs = enumerate(self._specs(folder))
+        self._sites = [Site(at, spec, self._fabric, self._broker) for at, spec in specs]
         self._witnesses = {site: checks.Witness(world) for site in self._sites}
         for site, witness in self._witnesses.items():
             site.watch = witness.watch
@@ -86,7 +90,10 @@ class Trial:
         finally:
             for failure in self._witnesses[standing[0]].forks(standing[0]):
                 self._world.fail(failure)
+        for site in standing:
+            site.is_fed = False
         self._await_all([each.finish() for each in self.members], "requests went unanswered")
+        self._await(lambda: checks.is_quiet(standing[0]), "an auction or a route did not end")
         quitter = self.members[-1].mpid
         self._await(
             lambda: not self._open_orders(standing[0], quitter), "a lost session's order stayed"
@@ -138,7 +145,7 @@ class Trial:
         for name in first.spec.gateway_names:
             first.start(name)
         ports = [port for site in self._sites for port in site.gateway_ports]
-        for mpid in (cast.BUYER, cast.SELLER, cast.MAKER, cast.CAPPED, cast.QUITTER):
+        for mpid in cast.MPIDS:
             self.members.append(cast.Member(mpid, ports, first.spec.source_names, self._fabric))
 
     def _make_trouble(self) -> None:
@@ -191,16 +198,23 @@ class Trial:
                 found.missed, found.lost = [], [] if may_lose else found.lost
             if member.mpid == cast.MAKER:  # Its quotes go whenever one of its sessions is lost.
                 found.missed = []
-            if member.mpid == cast.CAPPED and len(open_orders) > cast.OPEN_ORDER_CAP:
-                self._world.fail(f"risk limit passed: {len(open_orders)} orders are open")
+            if member.mpid == cast.CAPPED:
+                self._check_cap(open_orders, site)
+            if not may_lose:  # What a lost site has routed is for the operator to reconcile.
+                found.misrouted = misrouted(reader.result(), self._broker)
             findings.add(found)
         for fault in findings.faults(admitted):
             self._world.fail(fault)
 
+    def _check_cap(self, open_orders: list[Order], site: Site) -> None:
+        """A risk actor that has started without a shard can only keep to it on each one."""
+        is_each = site.spec.shards > 1 and any(w.was_risk_blind for w in self._witnesses.values())
+        counts = Counter(each.symbol if is_each else "" for each in open_orders)
+        if max(counts.values(), default=0) > cast.OPEN_ORDER_CAP:
+            self._world.fail(f"risk limit passed: {len(open_orders)} orders are open")
+
     def _open_orders(self, site: Site, mpid: str) -> list[Order]:
-        stores = (copy.store for copy in site.copies.values() if copy.leading)
-        shards = (each.machine for each in stores if each and isinstance(each.machine, Shard))
-        lists = (list_orders(each.market, mpid, m.OrdersQuery()) for each in shards)
+        lists = (list_orders(each, mpid, m.OrdersQuery()) for each in checks.markets(site))
         return [order_of(order) for each in lists for order in each.orders]
 
     def _await(self, holds: Callable[[], bool], otherwise: str) -> None:
