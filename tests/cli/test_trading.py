@@ -26,9 +26,9 @@ def test_an_orders_life(live, env):
 
     rows = [line.split() for line in beryl("orders", env=env).stdout.splitlines()]
     assert ["c2", symbol, "buy", "1.04", "9", "2", "7", "day", "open"] in rows
-    title, _, best = beryl("book", symbol, env=env).stdout.splitlines()
+    title, _, best, nbbo = beryl("book", symbol, env=env).stdout.splitlines()
     assert title == f"{symbol} open, last 2@1.05, volume 2"
-    assert best.startswith("7@1.04")
+    assert best.startswith("7@1.04") and nbbo.startswith("NBBO 7@1.04")
 
     assert beryl_json("cancel", "c2", env=env)["status"] == "cancelled"
     assert beryl_json("orders", "c2", env=env)["orders"][0]["status"] == "cancelled"
@@ -74,7 +74,7 @@ def test_an_operator_lists_a_class_and_admits_a_member(live, env):
     remote = "--address", ",".join(live.addresses), "--token", token
     assert beryl_json("order", "buy", 1, symbol, "1.05", *remote)["accepted"]
     rows = [line.split() for line in beryl("status", env=env).stdout.splitlines()]
-    assert ["SHELL", "1", "open", "1"] in rows
+    assert ["SHELL", "1", "open", "False", "1"] in rows
     beryl("admin", "remove-port", "by-shell", env=env)
     assert "token" in beryl("orders", *remote, status=2).stderr
 

@@ -66,9 +66,8 @@ def test_a_bad_change_is_refused_whole(directory, fault):
 def test_a_class_gets_defaults_and_the_emptiest_shard(directory):
     amend(directory, option_class("ONE"), option_class("TWO"), option_class("ABC"))
     overlays = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
-    assert directory.classes["ONE"] == m.OptionClass(
-        "ONE", e.TICK_TABLE_PENNY, e.ALLOCATION_PRO_RATA, overlays, "", 10, e.STYLE_AMERICAN, 0
-    )
+    terms = e.TICK_TABLE_PENNY, e.ALLOCATION_PRO_RATA, overlays, "", 10, e.STYLE_AMERICAN
+    assert directory.classes["ONE"] == m.OptionClass("ONE", *terms, 0, e.CLOSE_REGULAR)
     assert [each.shard for each in directory.classes.values()] == [0, 1, 0, 1]
 
 

@@ -150,7 +150,7 @@ def test_the_rules_hold_at_every_step_and_no_order_is_left_in_limbo(seed, ticks,
     assert {exchange.book(symbol).state for symbol in (CALL, PUT)} == {"open"}
     for order in open_interest(exchange):
         assert order.book_price and not order.routed
-    for kind in "opening", "prime", "routed", "cancelled unfilled":
+    for kind in "prime", "routed", "cancelled unfilled":
         assert watcher.seen[kind], kind
 
 

@@ -6,19 +6,20 @@ from google.protobuf import message_factory
 from grpc import StatusCode
 
 from beryl import AccessError
-from beryl.v1 import admin_pb2, market_data_pb2, reference_pb2, trading_pb2
+from beryl.v1 import admin_pb2, feed_pb2, market_data_pb2, reference_pb2, trading_pb2
 from beryl.v1.trading_pb2_grpc import TradingServiceStub
 from tests.support.relay import Relay
 from tests.support.running import listening
 from tests.support.stubs import OpenSession, code_of, new_order, order_reports, orders
 from tests.support.waiting import PATIENCE
 
-ROLES = {"trading", "quoting", "market-data", "operator"}
+ROLES = {"trading", "quoting", "market-data", "operator", "feed"}
 ALLOWED = {
     "Session": {"trading", "quoting"},
     "PlaceOrder": {"trading"},
-    "Cancel": {"trading"},
-    "Replace": {"trading"},
+    "PlaceCross": {"trading"},
+    "Cancel": {"trading", "quoting"},
+    "Replace": {"trading", "quoting"},
     "SendQuotes": {"quoting"},
     "SendEQuote": {"quoting"},
     "SendControl": {"trading", "quoting"},
@@ -34,10 +35,13 @@ ALLOWED = {
     "TakeSnapshots": {"operator"},
     "SwitchOver": {"operator"},
     "Restart": {"operator"},
+    "SetAwayQuotes": {"feed", "operator"},
+    "SetUnderlyingQuote": {"feed", "operator"},
+    "SetUnderlyingStatus": {"feed", "operator"},
 }
 METHODS = [
     method
-    for module in (trading_pb2, market_data_pb2, reference_pb2, admin_pb2)
+    for module in (trading_pb2, market_data_pb2, reference_pb2, admin_pb2, feed_pb2)
     for service in module.DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]

@@ -19,7 +19,9 @@ from beryl.v1.trading_pb2_grpc import TradingServiceStub
 from tests.support.stubs import code_of, converse, logon, new_order, order_reports, orders
 from tests.support.waiting import PATIENCE
 
-SERVICES = {f"beryl.v1.{name}Service" for name in ("Trading", "MarketData", "Reference", "Admin")}
+SERVICES = {
+    f"beryl.v1.{name}Service" for name in ("Trading", "MarketData", "Reference", "Admin", "Feed")
+}
 Health = health_pb2.HealthCheckResponse
 
 

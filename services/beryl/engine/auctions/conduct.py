@@ -11,6 +11,7 @@ from beryl.engine.display import are_locked, best_displayed, national_rank
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.matching import check_protections, execute_all, sweep
+from beryl.engine.price_limits import effective_limit
 from beryl.engine.removal import cancel_order
 from beryl.engine.self_trade import clear_own_interest
 from beryl.model.enums import (
@@ -45,6 +46,7 @@ def start_auction(
 def meet_auction(market: Market, auction: Auction, incoming: Interest) -> bool:
     """New interest is a response, or may end the auction. Returns whether it goes on."""
     if incoming.time_in_force == TIME_IN_FORCE_AOC:
+        incoming.price = effective_limit(market, incoming) * incoming.side.sign
         incoming.arrival = market.next_arrival()
         auction.responses[incoming.order_id] = incoming
         auction.book.touch()

@@ -13,7 +13,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
 from beryl.ops.bench import flows, peer
-from beryl.ops.bench.rig import Rig
+from beryl.ops.bench.rig import BROKER, Rig
 from beryl.ops.bench.steps import ADD, Step, requests_of
 
 P = ParamSpec("P")
@@ -33,18 +33,23 @@ def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
     orders, peer_orders = _order_rates(200_000 if quick else 500_000, rounds)
     say("Quotes...")
     quotes, peer_quotes = _quote_rates(rounds)
+    say("Opening...")
+    opening, quoting = _opening_seconds(rounds // 2)
     say("Memory...")
     figures = {
         "orders_per_second": orders,
         "liquibook_orders_per_second": peer_orders,
         "quote_sides_per_second": quotes,
         "liquibook_quote_sides_per_second": peer_quotes,
+        "opening_ms": round(opening * 1000),
+        "quoting_once_ms": round(quoting * 1000),
         "bytes_per_resting_order": bytes_per_resting_order(),
         "bytes_grown_per_million_requotes": bytes_grown_per_million_requotes(),
     }
     ratios = {
         "orders_vs_liquibook": round(orders / peer_orders, 2),
         "quotes_vs_liquibook": round(quotes / peer_quotes, 2),
+        "opening_vs_quoting": round(opening / quoting, 2),
     }
     return {"figures": figures, "ratios": ratios}
 
@@ -117,6 +122,22 @@ def _quote_rates(rounds: int) -> tuple[int, int]:
         ours.append(sides / _seconds(run, sweeps[index % 2]))
         theirs.append(sides / _seconds(books.run, sweeps[index % 2]))
     return round(statistics.median(ours)), round(statistics.median(theirs))
+
+
+def _opening_seconds(rounds: int) -> tuple[float, float]:
+    """Of the opening, and of the quoting before it."""
+    sweep, openings, quotings = flows.quote_sweep(MAKERS, QUOTED_SERIES, 0), [], []
+    for _ in range(rounds):
+        rig = Rig(QUOTED_SERIES, _MPIDS, "rmm", "pro-rata", is_open=False)
+        quotings.append(_seconds(_run_quotes, rig, sweep))
+        orders = flows.opening_orders(rig.symbols)
+        rig.run(BROKER, e.LANE_ORDERS, orders)
+        openings.append(_seconds(rig.open))
+        books = rig.shard.market.books.values()
+        traded = sum(each.last_sale is not None for each in books)
+        if traded != len(orders) or any(each.state != e.TRADING_STATE_OPEN for each in books):
+            raise BerylError("the benchmark's series did not all open as they should")
+    return statistics.median(openings), statistics.median(quotings)
 
 
 def _run_quotes(rig: Rig, bulks: list[flows.Bulk]) -> None:

@@ -76,6 +76,17 @@ def quote_sweep(makers: int, series: int, seed: int) -> list[Bulk]:
     return bulks
 
 
+def opening_orders(symbols: list[str]) -> list[m.Request]:
+    """A customer's order in one series of ten, which reaches every maker's quote."""
+    orders: list[m.Request] = []
+    for number, symbol in enumerate(symbols[::10], 1):
+        side = e.SIDE_BUY if number % 2 else e.SIDE_SELL
+        price = _price(side, -5)
+        terms = number, f"o{number}", symbol, side, 25, price
+        orders.append(m.NewOrder(*terms, origin=e.ORIGIN_CUSTOMER))
+    return orders
+
+
 @functools.cache  # Equal prices are one object, so that reading the flow costs neither engine much.
 def _price(side: int, ticks_away: int) -> int:
     return _MIDDLE + ticks_away * (-CENT if side == e.SIDE_BUY else CENT)

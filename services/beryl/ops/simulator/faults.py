@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from beryl.journal.archive import archive_segments
 from beryl.model import messages as m
@@ -53,6 +54,15 @@ class Faults:
     def mend(self) -> None:
         for host in self._site.hosts:
             host.disk.fuse = host.disk.failing_syncs = 0
+
+    def point_at_archive(self) -> None:
+        """As the runbook has it for a copy that has been rebuilt."""
+        if self._archive_root.exists():
+            self._archive()
+
+    @property
+    def _archive_root(self) -> Path:
+        return self._spec.data.parent / "archive"
 
     def _duration(self) -> float:
         seconds = self._chance.uniform(0, self._chance.choice((0.3, 1.0, 1.0, 3.0)))
@@ -158,7 +168,6 @@ class Faults:
         return f"the operator restarts {name}"
 
     def _archive(self) -> str:
-        root = self._spec.data.parent / "archive"
         folders = map(self._spec.folder_of, self._spec.copy_names)
-        moved = sum(len(archive_segments(each, root, 1)) for each in folders)
+        moved = sum(len(archive_segments(each, self._archive_root, 1)) for each in folders)
         return f"the operator archives {moved} segments"

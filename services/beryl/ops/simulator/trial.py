@@ -6,6 +6,7 @@ import dataclasses
 import logging
 import os
 import tempfile
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -47,6 +48,8 @@ class StuckError(Exception):
 
 
 def run_seed(seed: int, say: Callable[[str], None] | None = None) -> Outcome:
+    # A process that is killed leaves work that it had not begun.
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")
     world, parent = World(seed, say), _MEMORY_FOLDER if os.access(_MEMORY_FOLDER, os.W_OK) else None
     with (
         tempfile.TemporaryDirectory(prefix="beryl-", dir=parent) as folder,
@@ -76,6 +79,11 @@ class Trial:
         specs = enumerate(self._specs(folder))
         self._sites = [Site(at, spec, self._fabric, self._broker) for at, spec in specs]
         self._witnesses = {site: checks.Witness(world) for site in self._sites}
+        hosts = [host for site in self._sites for host in site.hosts]
+        self._troubles = {
+            site: Faults(site, [each for each in hosts if each not in site.hosts], self._fabric)
+            for site in self._sites
+        }
         for site, witness in self._witnesses.items():
             site.watch = witness.watch
 
@@ -92,6 +100,7 @@ class Trial:
                 self._world.fail(failure)
         for site in standing:
             site.is_fed = False
+            self._troubles[site].point_at_archive()
         self._await_all([each.finish() for each in self.members], "requests went unanswered")
         self._await(lambda: checks.is_quiet(standing[0]), "an auction or a route did not end")
         quitter = self.members[-1].mpid
@@ -150,8 +159,7 @@ class Trial:
 
     def _make_trouble(self) -> None:
         world, chance, sites = self._world, self._chance, self._sites
-        hosts = [host for site in sites for host in site.hosts]
-        makers = [Faults(s, [h for h in hosts if h not in s.hosts], self._fabric) for s in sites]
+        makers = list(self._troubles.values())
         if len(sites) > 1 or chance.random() < 0.8:
             self._await(lambda: all(map(checks.is_whole, sites)), "it did not start")
             world.run(chance.random() * 0.6)
