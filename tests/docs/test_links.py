@@ -30,3 +30,11 @@ def test_links_resolve(page):
 
 def test_the_readme_links_to_every_page():
     assert set(PAGES) - {path for path, _ in links(README)} <= {README}
+
+
+def test_the_rule_table_names_scenarios_that_exist():
+    page = README.parent / "docs" / "rule-table.md"
+    named = re.findall(r"\[([^]]+)\]\(([^)]+\.scn)\)", prose(page))
+    assert named
+    for title, path in named:
+        assert f"scenario {title}\n" in (page.parent / path).read_text(encoding="utf-8"), title

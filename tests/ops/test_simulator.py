@@ -25,7 +25,11 @@ def test_a_seed_replays_exactly_in_another_process():
 
 @pytest.mark.parametrize(
     ("mutant", "finding"),
-    [("no-fencing", "two primaries:"), ("no-standby-acknowledgement", "lost:")],
+    [
+        ("no-fencing", "two primaries:"),
+        ("no-standby-acknowledgement", "lost:"),
+        ("repeated-routes", "not routed as reported:"),
+    ],
 )
 def test_a_broken_protocol_is_found_and_replays(mutant, finding):
     env = mutated(mutant)

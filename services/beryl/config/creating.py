@@ -39,7 +39,7 @@ def create_exchange(
     write_chain(chain, folder / CHAIN_FILE)
     lines = [
         "version = 1",
-        f"trading_date = {chain.trading_date}  # The first day. The operator starts later ones.",
+        f"trading_date = {chain.trading_date}  # The first day.",
         f'chains = ["{CHAIN_FILE}"]',
         f"\n[cluster]\nshards = {shards}\ngateways = {2 if standby else 1}",
         *(_STANDBY_LINES if standby else ()),

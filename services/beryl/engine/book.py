@@ -66,6 +66,8 @@ class Book:
         self.imbalance_rounds: i64 = 0
         # It has managed interest, an auction or an opening timer, so any change calls for a review.
         self.is_busy = False
+        # A route has just uncrossed the away market, and managed interest has yet to meet.
+        self.is_uncrossed = False
         # It may hold interest that cannot simply stay when it opens.
         self.needs_sweep = False
         self.has_opened = False

@@ -91,10 +91,10 @@ def _take(market: Market, incoming: Interest) -> None:
     """At one price our own book goes first, and away markets get what is left (Rule 529(b))."""
     contra = incoming.side.book.opposite(incoming.side)
     nbbo, reach = max(contra.best_rank, contra.away_rank), reach_of(market, incoming)
-    if incoming.owner.is_maker:
-        clear_own_interest(market.out, incoming, contra, reach)
     while True:
         away: i64 = -NO_RANK if incoming.iso else -contra.away_rank
+        if incoming.owner.is_maker:
+            clear_own_interest(market.out, incoming, contra, min(reach, away))
         sweep(market, incoming, contra, min(reach, away), nbbo)
         if incoming.leaves == 0 or away > reach or not is_routable(market, incoming):
             return

@@ -219,7 +219,7 @@ def _check_instructions(order: NewOrder) -> Refusal | None:
 
 
 def _check_luld(book: Book) -> Refusal | None:
-    if book.listed.luld:
+    if book.listed.luld and book.has_opened:
         return Refusal(REASON_LULD, "the underlying is in a Limit or Straddle State")
     return None
 

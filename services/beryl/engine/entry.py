@@ -21,6 +21,7 @@ def enter(market: Market, incoming: Interest) -> None:
         max(contra.best_rank, contra.away_rank) < price * contra.sign
         and 0 < incoming.limit <= book.greatest_worth
         and incoming.time_in_force <= TIME_IN_FORCE_GTC
+        and incoming.protection == 0
         and not book.is_busy
     ):
         rest(market, incoming)

@@ -63,13 +63,12 @@ def _halt(market: Market, listed: ListedClass) -> None:
     if listed.state == TRADING_STATE_CLOSED:
         return
     makers = [each for each in market.accounts.values() if each.is_appointed(listed.underlying)]
+    for book in _unclosed(listed):
+        suspend(market, book, listed.unopened_state())
     for maker in makers:
         seat = seat_of(maker, listed)
         hold_quotes(market, seat, REASON_HALT)
         seat.equotes_held = True
-    for book in _unclosed(listed):
-        suspend(market, book, listed.unopened_state())
-    for maker in makers:
         cancel_equotes(market.out, maker, listed.underlying, REASON_HALT)
 
 
@@ -85,7 +84,7 @@ def _enter_limit_state(market: Market, listed: ListedClass) -> None:
     for book in listed.books:
         stop_opening(market, book)
         for order in (book.resting() if book.needs_sweep else book.managed) + book.waiting():
-            if order.limit == 0 and order.ending == 0:
+            if book.has_opened and order.limit == 0 and order.ending == 0:
                 cancel_order(market.out, order, REASON_LULD)
 
 

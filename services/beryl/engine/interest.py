@@ -49,18 +49,13 @@ class Interest:
         time_in_force: i64,
         origin: i64,
     ) -> None:
-        self.kind = kind
-        self.owner = owner
+        # Compiled, the fields lie in this order, so what a queue needs shares one cache line.
+        self.ahead: Interest | None = None
+        self.behind: Interest | None = None
+        self.level: Level | None = None
         self.side = side
-        self.id = id
-        # The hash of the id, once the order is open.
-        self.code: i64 = 0
-        self.order_id = order_id
-        self.time_in_force = time_in_force
-        self.origin = origin
-        self.directed_to = ""
-        # The session that entered an order.
-        self.session = ""
+        # The other side of the same Standard quote.
+        self.twin: Interest | None = None
         self.limit: i64 = 0
         self.price: i64 = 0
         self.display: i64 = 0
@@ -69,29 +64,35 @@ class Interest:
         # What is open here, and what is open at away markets.
         self.leaves: i64 = 0
         self.routed: i64 = 0
-        # Why it is to be cancelled once its routes are back, if it is.
-        self.ending: i64 = 0
-        # Its price protection in ticks, and the limit that this has set, or zero.
-        self.mvp: i64 = 0
-        self.protection: i64 = 0
-        self.resubmissions: i64 = 0
         # Its place in time among all the shard's interest.
         self.arrival: i64 = 0
+        self.time_in_force = time_in_force
+        self.origin = origin
         self.turner = False
         self.post_only = False
+        # It rests short of its limit, and follows the market (Rule 515(c), (d), (i)).
+        self.managed = False
         self.dnr = False
         self.iso = False
         self.attributable = False
         self.closing = False
         # It is a side of a paired order, which nobody can cancel.
         self.paired = False
-        # It rests short of its limit, and follows the market (Rule 515(c), (d), (i)).
-        self.managed = False
-        self.level: Level | None = None
-        self.ahead: Interest | None = None
-        self.behind: Interest | None = None
-        # The other side of the same Standard quote.
-        self.twin: Interest | None = None
+        self.kind = kind
+        self.owner = owner
+        self.id = id
+        # The hash of the id, once the order is open.
+        self.code: i64 = 0
+        self.order_id = order_id
+        self.directed_to = ""
+        # The session that entered an order.
+        self.session = ""
+        # Why it is to be cancelled once its routes are back, if it is.
+        self.ending: i64 = 0
+        # Its price protection in ticks, and the limit that this has set, or zero.
+        self.mvp: i64 = 0
+        self.protection: i64 = 0
+        self.resubmissions: i64 = 0
 
     def set_terms(self, limit: i64, size: i64) -> None:
         """Gives new terms to interest that is off the book."""

@@ -6,6 +6,7 @@ from beryl.engine.account import Account
 from beryl.engine.admission import Admission
 from beryl.engine.checks import (
     Refusal,
+    check_closing,
     check_equote,
     check_id,
     check_limit,
@@ -192,6 +193,8 @@ def _check_replace(
         refusal = check_max_put(market, book, side.which, price) or (
             check_post_only(book, side.which, price) if order.post_only else None
         )
+        if refusal is None and increase > 0:
+            refusal = check_closing(order.owner, book, order.closing)
         if refusal is None and order.kind == INTEREST_KIND_ORDER:
             refusal = monitor(side, price) or admission.check_exposure(
                 book, request.size, 0, increase

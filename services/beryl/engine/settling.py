@@ -2,6 +2,7 @@
 
 from beryl.engine.auctions.conduct import review_auction
 from beryl.engine.away.managed import reprice
+from beryl.engine.away.uncrossing import uncross
 from beryl.engine.book import Book
 from beryl.engine.market import Market
 from beryl.engine.opening.process import review_opening
@@ -21,6 +22,9 @@ def review(market: Market, book: Book) -> None:
     """Unless the book or the away market has changed since the last time, this does nothing."""
     if book.opening is not None:
         review_opening(market, book, book.opening)
+    if book.is_uncrossed:
+        book.is_uncrossed = False
+        uncross(market, book)
     if book.managed:
         reprice(market, book)
     if book.auction is not None:

@@ -30,6 +30,21 @@ def no_standby_acknowledgement(module):
     module.Tenure.advance = advance
 
 
+def repeated_routes(module):
+    """A new primary sends the routes that were out under new ids."""
+
+    async def send_afresh(self, route):
+        fresh = module.m.RouteOrder(0, 0, -route.route_id, size=route.size, order_id=route.order_id)
+        await self._broker.route(fresh)
+
+    def resume(self):
+        for route in self._market.routes.values():
+            self._shift.spawn(send_afresh(self, route.sent))
+            self.send(route.sent)
+
+    module.Dispatcher.resume = resume
+
+
 def poison(module):
     """A shard crashes on any order with the id "poison"."""
     apply = module.Store.apply
@@ -48,6 +63,7 @@ def poison(module):
 MUTANTS = {
     "no-fencing": ("beryl.replication.tenure", no_fencing),
     "no-standby-acknowledgement": ("beryl.replication.tenure", no_standby_acknowledgement),
+    "repeated-routes": ("beryl.cluster.dispatcher", repeated_routes),
     "poison": ("beryl.journal.store", poison),
 }
 

@@ -53,7 +53,7 @@ class Auction:
 
     def allotment(self) -> Allotment:
         allotment = Allotment(self.agency.leaves)
-        allotment.cap = self.notice.size
+        allotment.cap = self.cross.size
         return allotment
 
 

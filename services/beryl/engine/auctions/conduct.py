@@ -83,7 +83,7 @@ def conclude(market: Market, auction: Auction, unrelated: Interest | None) -> No
 
 
 def interrupt(market: Market, auction: Auction) -> None:
-    """In a halt the agency order trades with the contra side and the responses alone."""
+    """In a halt a PRIME order trades with the contra side and the responses alone."""
     _allocate(market, auction, False, None)
     for response in auction.live_responses():
         cancel_order(market.out, response, REASON_UNFILLED)
@@ -107,7 +107,7 @@ def _allocate(market: Market, auction: Auction, with_book: bool, opposite: Inter
         joins = opposite is not None and -reach_of(market, opposite) <= auction.stop
         allocate_prime(market, auction, with_book, opposite if joins else None)
     else:
-        allocate_solicitation(market, auction, with_book)
+        allocate_solicitation(market, auction)
     reason: i64 = REASON_PRICE_TEST if agency.leaves > 0 else REASON_UNFILLED
     for order in [agency, *auction.contras]:
         if order.leaves > 0:

@@ -16,6 +16,7 @@ from beryl.engine.checks import (
     check_state,
 )
 from beryl.engine.display import are_locked, best_displayed, national_rank
+from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.engine.price_limits import max_put_price
@@ -49,7 +50,7 @@ def check_cross(
     if cross.price > max_put_price(market, book):
         return Refusal(e.REASON_MAX_PUT, "the price is above the most that the put may trade at")
     if not is_auction:
-        return _check_managed([book.bids, book.offers])
+        return _check_managed([each for each in book.managed if not each.owner.is_maker])
     if are_locked(national_rank(book.bids), national_rank(book.offers)):
         return Refusal(e.REASON_NBBO, "the NBBO is locked or crossed")
     return _check_prime(book.side(cross.side), cross) if cross.kind == e.CROSS_KIND_PRIME else None
@@ -108,7 +109,7 @@ def _check_prime(side: BookSide, cross: Cross) -> Refusal | None:
         return Refusal(e.REASON_NBBO, "a PRIME of under 50 needs an NBBO wider than 0.01")
     if any(each.post_only for each in side.resting()):
         return Refusal(e.REASON_POST_ONLY, "Post-Only interest rests on the agency order's side")
-    refusal = _check_managed([side])
+    refusal = _check_managed([each for each in side.book.managed if each.side is side])
     if refusal is not None:
         return refusal
     stop, price = cross.price * side.sign, format_price(cross.price)
@@ -121,10 +122,10 @@ def _check_prime(side: BookSide, cross: Cross) -> Refusal | None:
     return None
 
 
-def _check_managed(sides: list[BookSide]) -> Refusal | None:
+def _check_managed(managed: list[Interest]) -> Refusal | None:
     """Interest under the Post-Only Price Process alone does not count."""
-    for each in sides[0].book.managed:
-        if each.side in sides and (each.price != each.display or not each.post_only):
+    for each in managed:
+        if each.price != each.display or not each.post_only:
             return Refusal(e.REASON_MANAGED_INTEREST, "the book has managed interest")
     return None
 

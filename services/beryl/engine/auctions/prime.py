@@ -10,7 +10,13 @@ from beryl.engine.interest import Interest
 from beryl.engine.levels import NO_RANK
 from beryl.engine.market import Market
 from beryl.engine.matching import execute_all
-from beryl.model.enums import CONDITION_PRIME, ORIGIN_CUSTOMER, TIER_CUSTOMER, TIME_IN_FORCE_AOC
+from beryl.model.enums import (
+    ALLOCATION_PRICE_TIME,
+    CONDITION_PRIME,
+    ORIGIN_CUSTOMER,
+    TIER_CUSTOMER,
+    TIME_IN_FORCE_AOC,
+)
 from beryl.model.ticks import PENNY
 
 
@@ -48,7 +54,7 @@ def _allot(
     owed = matched
     if is_final and not cross.last_priority:
         rivals = len({each.owner.mpid for each in queue if each.origin != ORIGIN_CUSTOMER})
-        base = allotment.left if cross.auto_match else auction.notice.size
+        base = allotment.left if cross.auto_match else cross.size
         owed = min(guarantee(base, rivals), allotment.left)
     allotment.left -= owed
     if rank == auction.shown_rank:  # Clause (J): what was there at the start goes first.
@@ -85,5 +91,7 @@ def _clear_of_customer(auction: Auction, rank: i64, queue: list[Interest]) -> i6
     level = auction.agency.side.best()
     if level is None or level.rank != rank or level.customer_size == 0:
         return rank
-    fills_both = total_leaves(queue) >= auction.agency.leaves + level.customer_size
+    is_by_time = auction.book.listed.options.allocation == ALLOCATION_PRICE_TIME
+    due = level.size if is_by_time else level.customer_size
+    fills_both = total_leaves(queue) >= auction.agency.leaves + due
     return rank if fills_both else min(rank + PENNY, auction.stop)

@@ -5,20 +5,19 @@ from mypy_extensions import i64
 from beryl.engine.allocation import give_by_class
 from beryl.engine.auctions.auction import Auction, contra_shares
 from beryl.engine.auctions.crosses import is_within_nbbo
+from beryl.engine.display import national_rank
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.matching import execute_all
 from beryl.model.enums import CONDITION_SOLICITATION, ORIGIN_CUSTOMER
 
 
-def allocate_solicitation(market: Market, auction: Auction, with_book: bool) -> None:
+def allocate_solicitation(market: Market, auction: Auction) -> None:
     """Fills the agency order from the others, or from the solicited order, or not at all."""
-    agency, stop, competition = auction.agency, auction.stop, auction.competition(with_book)
-    away = -auction.book.opposite(agency.side).away_rank
-    has_customer = any(
-        e.origin == ORIGIN_CUSTOMER and e.level is not None for e in competition[stop]
-    )
-    worst = min(stop if has_customer else stop - 1, away)
+    agency, stop, competition = auction.agency, auction.stop, auction.competition(True)
+    contra = auction.book.opposite(agency.side)
+    has_customer = any(each.origin == ORIGIN_CUSTOMER for each in contra.reaching(-stop))
+    worst = min(stop if has_customer else stop - 1, -national_rank(contra))
     queues = [(rank, competition[rank]) for rank in sorted(competition) if rank <= worst]
     size: i64 = sum([auction.allotment().total_weight(queue) for _, queue in queues])
     if size >= agency.leaves:

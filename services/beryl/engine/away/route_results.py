@@ -33,6 +33,9 @@ def take_result(market: Market, result: RouteResult) -> None:
         market.overdue_routes -= 1
         if result.filled > 0:
             market.out.record(ErrorFill(route=sent, size=result.filled, price=result.price))
+        for book in market.books.values():  # What could not be routed meanwhile may go now.
+            if book.managed:
+                book.touch()
         return
     if result.filled > 0:
         _fill(market, order, sent, result)

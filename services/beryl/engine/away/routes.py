@@ -2,7 +2,7 @@
 
 from mypy_extensions import i64
 
-from beryl.engine.away.markets import AwayQuote, rank_away
+from beryl.engine.away.markets import AwayQuote, is_away_crossed, rank_away
 from beryl.engine.interest import Interest, is_immediate
 from beryl.engine.market import Market, Route
 from beryl.model.enums import (
@@ -42,13 +42,15 @@ def route(market: Market, order: Interest, most: i64, limit: i64) -> i64:
     Returns how many contracts it has sent.
     """
     book = order.side.book
-    contra, left = book.opposite(order.side), most
+    contra, left, was_crossed = book.opposite(order.side), most, is_away_crossed(book)
     for quote in contra.away:
         size = min(left, quote.size - quote.taken)
         if size > 0 and quote.price * contra.sign == contra.away_rank:
             _send(market, order, quote, size, limit or quote.price)
             left -= size
     rank_away(contra)
+    if was_crossed and book.managed and not is_away_crossed(book):
+        book.is_uncrossed = True
     book.touch()
     return most - left
 

@@ -45,16 +45,25 @@ def _trade(market: Market, book: Book, midpoint: i64) -> None:
     price, is_first = midpoint, True
     while are_locked(book.bids.best_rank, book.offers.best_rank):
         bid, offer = book.bids.levels[-1], book.offers.levels[-1]
-        if not (_is_handled(bid) and _is_handled(offer)):
-            return
+        if not (_is_handled(bid) and _is_handled(offer)):  # The one that stood keeps its price.
+            handled, stood = (bid, offer) if _is_handled(bid) else (offer, bid)
+            takers = [each for each in handled.queue() if not each.post_only]
+            if not takers:
+                return
+            _match(market, takers, stood, stood.price)
+            continue
         smaller, larger = (bid, offer) if bid.size <= offer.size else (offer, bid)
         if not is_first and 0 < smaller.price <= MAX_PRICE:  # A market order has no price.
             price = smaller.price
         price, is_first = max(offer.price, min(price, bid.price)), False
-        for taker in smaller.queue():
-            shares = allocate(larger, taker, False, market.priority_width)
-            execute_all(market, taker, shares, price, CONDITION_UNCROSS)
-        check_protections(market)
+        _match(market, smaller.queue(), larger, price)
+
+
+def _match(market: Market, takers: list[Interest], makers: Level, price: i64) -> None:
+    for taker in takers:
+        shares = allocate(makers, taker, False, market.priority_width)
+        execute_all(market, taker, shares, price, CONDITION_UNCROSS)
+    check_protections(market)
 
 
 def _is_handled(level: Level) -> bool:

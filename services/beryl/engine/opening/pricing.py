@@ -143,8 +143,14 @@ def _acts_as_market(limit: i64, sign: i64, opposite: list[Level]) -> bool:
 
 
 def _range_without_quotes(market: Market, book: Book, overlap: Overlap) -> Range:
+    """A market order is measured against the best limit that it meets, and not the last."""
+    offer, bid = overlap.last_offer, overlap.last_bid
+    if bid > MAX_PRICE and offer > 0:
+        offer = min([level.price for level in book.offers.levels if level.price > 0])
+    elif offer == 0 and bid <= MAX_PRICE:
+        bid = max([level.price for level in book.bids.levels if level.price <= MAX_PRICE])
     for pair in (
-        (overlap.last_offer, overlap.last_bid),
+        (offer, bid),
         (overlap.low, overlap.high),
         (book.bids.away_rank, -book.offers.away_rank),
     ):

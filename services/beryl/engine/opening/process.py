@@ -5,7 +5,6 @@ from mypy_extensions import i64
 from beryl.engine.away.markets import is_away_crossed
 from beryl.engine.book import Book
 from beryl.engine.display import are_locked
-from beryl.engine.levels import NO_RANK
 from beryl.engine.market import Market
 from beryl.engine.opening.execution import open_series
 from beryl.engine.opening.pricing import Plan, plan_opening
@@ -79,7 +78,7 @@ def _price_worthless_sales(market: Market, book: Book) -> None:
     """The zero-bid case: market sells that outweigh all bids become offers at the lowest price."""
     within, sales = expanded_quote_range(market, book), book.offers.levels[-1]
     bought: i64 = sum([level.size for level in book.bids.levels])
-    if within and within.floor == 0 and book.bids.away_rank == NO_RANK and sales.size > bought:
+    if within and within.floor == 0 and sales.size > bought:
         for order in sales.queue():
             order.limit = order.display = tick_at(book.listed.ticks, 0)
             book.offers.rebook(order, order.limit)
