@@ -27,6 +27,7 @@ COMPILED = [
     "model/ticks.py",
     "model/topics.py",
     "engine/**/*.py",
+    "directory/router.py",
     "directory/routing.py",
     "ops/bench/steps.py",
     "vocabulary/answers.py",

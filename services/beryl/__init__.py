@@ -3,6 +3,7 @@
 from beryl.model.errors import AccessError, BerylError, InputError, UnavailableError
 from beryl.sandbox.exchange import Exchange
 from beryl.version import __version__
+from beryl.vocabulary import spreads
 from beryl.vocabulary.desks import Feed, Operator, Trader
 from beryl.vocabulary.inbox import MissedReportsError
 from beryl.vocabulary.records import (
@@ -10,6 +11,7 @@ from beryl.vocabulary.records import (
     Book,
     ClassNotice,
     Gauge,
+    Leg,
     Level,
     OptionClass,
     Order,
@@ -17,6 +19,7 @@ from beryl.vocabulary.records import (
     Sale,
     Series,
     SiteFailover,
+    Strategy,
     Top,
 )
 from beryl.vocabulary.results import Contra, ControlResult, OrderResult, QuoteResult, QuoteSide
@@ -33,6 +36,7 @@ __all__ = [
     "Feed",
     "Gauge",
     "InputError",
+    "Leg",
     "Level",
     "MissedReportsError",
     "Operator",
@@ -45,8 +49,10 @@ __all__ = [
     "Sale",
     "Series",
     "SiteFailover",
+    "Strategy",
     "Top",
     "Trader",
     "UnavailableError",
     "__version__",
+    "spreads",
 ]

@@ -1,18 +1,37 @@
 """Seeded mixes of everything in the simple market, taken through an embedded exchange."""
 
 import itertools
+import os
 import random
 from decimal import Decimal
+
+import pytest
 
 from beryl import Contra, Exchange
 
 EEMS, MAKERS = ("A", "B", "R"), ("M", "N")
 CALL, PUT = "XYZ270820C00050000", "XYZ270820P00001000"
 TICKS = {"all-penny": 1, "nickel": 5}
+SEEDS = int(os.environ.get("BERYL_TEST_SEEDS", "2"))
+EVERY_MIX = pytest.mark.parametrize(
+    ("seed", "ticks", "allocation"),
+    [
+        (seed, ticks, allocation)
+        for seed in range(SEEDS)
+        for ticks, allocation in [
+            ("all-penny", "pro-rata"),
+            ("nickel", "price-time"),
+            ("nickel", "pro-rata"),
+        ]
+    ],
+)
+SIGNS = {"buy": 1, "sell": -1}
 
 
 class Mix:
     """`orders` remembers the keywords of each order, and `crosses` each stop price."""
+
+    symbols = CALL, CALL, CALL, PUT
 
     def __init__(self, seed, ticks, allocation):
         self.pick, self.tick = random.Random(seed), TICKS[ticks]
@@ -47,12 +66,15 @@ class Mix:
             self._operate: 1 if self._is_calm else 7,
         }
         [make] = self.pick.choices(list(weights), list(weights.values()))
-        return make(self.pick.choice((CALL, CALL, CALL, PUT)), self.pick.choice(("buy", "sell")))
+        return make(self.pick.choice(self.symbols), self.pick.choice(("buy", "sell")))
 
     def _price(self, side="", tick=0):
         """About the put's greatest worth, and more often than not behind the market."""
         lean = {"buy": -1, "sell": 1, "": 0}[side] * self.pick.choice((0, 1, 2))
         return Decimal(105 + (self.pick.randint(-3, 3) + lean) * (tick or self.tick)) / 100
+
+    def _limit(self, known):
+        return self._price(known["side"])
 
     def _size(self):
         return self.pick.choice((1, 3, 5, 10, 10, 25, 60))
@@ -129,7 +151,7 @@ class Mix:
         mpid, symbol = known["mpid"], known["symbol"]
         if self.pick.random() < 0.6:
             return lambda exchange: exchange.member(mpid).cancel(old, symbol)
-        id, terms = next(self._ids), (self._size(), self._price(known["side"]))
+        id, terms = next(self._ids), (self._size(), self._limit(known))
         self.orders[id] = known
         return lambda exchange: exchange.member(mpid).replace(old, *terms, new_id=id, symbol=symbol)
 
@@ -173,19 +195,36 @@ def resume(exchange):
 def clear(exchange):
     for mpid in EEMS + MAKERS:
         exchange.member(mpid).mass_cancel()
-    for symbol, venue in itertools.product((CALL, PUT), ("EAST", "WEST")):
-        exchange.away_quote(symbol, None, None, venue=venue)
+    for series, venue in itertools.product(exchange.series(), ("EAST", "WEST")):
+        exchange.away_quote(series.symbol, None, None, venue=venue)
     resume(exchange)
 
 
 def perform(exchange, act):
     """Returns the (MPID, report) pairs that it causes, in the shard's order."""
-    desks = {mpid: exchange.member(mpid) for mpid in EEMS + MAKERS}
+    desks = {mpid: exchange.member(mpid) for mpid in _members(exchange)}
     act(exchange)
     reports = [(mpid, each) for mpid, desk in desks.items() for each in desk.take_reports()]
     return sorted(reports, key=lambda pair: (pair[1].source, pair[1].sequence))
 
 
 def open_interest(exchange):
-    desks = map(exchange.member, EEMS + MAKERS)
+    desks = map(exchange.member, _members(exchange))
     return [order for desk in desks for order in desk.open_orders(quotes=True)]
+
+
+def assert_snapshots_change_nothing(mix, steps):
+    other = mix.exchange
+    mix.changes_equotes = False  # A desk that has been made anew sends those by the orders' lane.
+    for number in range(steps):
+        if number % 3 == 0:
+            snapshot = mix.exchange.snapshot()
+            assert number == 0 or other.snapshot() == snapshot, number
+            other = Exchange.restore(snapshot)
+        feeds, act = [each.watch() for each in (mix.exchange, other)], mix.step()
+        assert perform(mix.exchange, act) == perform(other, act), number
+        assert list(feeds[0]) == list(feeds[1]), number
+
+
+def _members(exchange):
+    return list(exchange._machinery.directory.members)

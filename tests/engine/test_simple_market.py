@@ -1,30 +1,25 @@
 """What must hold of any mix of orders, away markets, routes, auctions, openings and halts."""
 
 import itertools
-import os
 import random
 from collections import Counter
 from decimal import Decimal
 
 import pytest
 
-from beryl import Auction, Exchange, Sale
-from tests.engine.mixes import CALL, MAKERS, PUT, Mix, open_interest, perform, resume
-
-SEEDS = int(os.environ.get("BERYL_TEST_SEEDS", "2"))
-EVERY_MIX = pytest.mark.parametrize(
-    ("seed", "ticks", "allocation"),
-    [
-        (seed, ticks, allocation)
-        for seed in range(SEEDS)
-        for ticks, allocation in [
-            ("all-penny", "pro-rata"),
-            ("nickel", "price-time"),
-            ("nickel", "pro-rata"),
-        ]
-    ],
+from beryl import Auction, Sale
+from tests.engine.mixes import (
+    CALL,
+    EVERY_MIX,
+    MAKERS,
+    PUT,
+    SIGNS,
+    Mix,
+    assert_snapshots_change_nothing,
+    open_interest,
+    perform,
+    resume,
 )
-SIGNS = {"buy": 1, "sell": -1}
 
 
 class Watcher:
@@ -170,17 +165,7 @@ def test_an_agency_order_fills_whole_at_its_stop_or_better(seed, ticks, allocati
 
 @EVERY_MIX
 def test_a_snapshot_at_any_step_changes_nothing_that_follows(seed, ticks, allocation):
-    mix = Mix(f"snapshots {seed} {ticks}", ticks, allocation)
-    other = mix.exchange
-    mix.changes_equotes = False  # A desk that has been made anew sends those by the orders' lane.
-    for number in range(700):
-        if number % 3 == 0:
-            snapshot = mix.exchange.snapshot()
-            assert number == 0 or other.snapshot() == snapshot, number
-            other = Exchange.restore(snapshot)
-        feeds, act = [each.watch() for each in (mix.exchange, other)], mix.step()
-        assert perform(mix.exchange, act) == perform(other, act), number
-        assert list(feeds[0]) == list(feeds[1]), number
+    assert_snapshots_change_nothing(Mix(f"snapshots {seed} {ticks}", ticks, allocation), 700)
 
 
 @pytest.mark.parametrize("seed", range(40))

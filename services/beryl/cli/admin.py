@@ -138,19 +138,24 @@ def list_class(
     min_quote: int | None = None,
     style: Annotated[str | None, typer.Option(help="american or european.")] = None,
     close: Annotated[str | None, typer.Option(help="regular or late.")] = None,
+    complex_auctions: bool | None = None,
+    derived_orders: bool | None = None,
+    legging: Annotated[int | None, typer.Option(help="The most legs that leg in: 2 or 3.")] = None,
     shard: int | None = None,
     as_json: Json = False,
 ) -> None:
     """List a class, or change the options given of one that is listed."""
-    given = {"ticks": ticks, "allocation": allocation, "overlays": overlays, "plmm": plmm}
-    given |= {"style": style, "close": close}
+    given: dict[str, Any] = {"ticks": ticks, "allocation": allocation, "overlays": overlays}
+    given |= {"plmm": plmm, "min_quote": min_quote, "style": style, "close": close}
+    given |= {"complex_auctions": complex_auctions, "derived_orders": derived_orders}
+    given |= {"legging": legging}
     options: dict[str, Any] = {}
     for listed in client.classes():
         if listed.underlying == underlying.upper():
-            options = {name: getattr(listed, name) for name in (*given, "min_quote")}
+            options = {name: getattr(listed, name) for name in given}
             if allocation not in (None, listed.allocation):
                 del options["overlays"]  # Each allocation has its own default.
-    changed = {**given, "min_quote": min_quote, "shard": shard}
+    changed = {**given, "shard": shard}
     options |= {name: value for name, value in changed.items() if value is not None}
     client.admin.list_class(underlying, **options)
     done(as_json, f"{underlying} is listed.")

@@ -46,7 +46,9 @@ def stock(client: "Client", underlying: str, bid: Side, offer: Side, as_json: Js
 @as_feed
 def status(
     client: "Client",
-    event: Annotated[str, typer.Argument(help="open, halt, resume, luld-on or luld-off.")],
+    event: Annotated[
+        str, typer.Argument(help="open, halt, resume, luld-on, luld-off, ssr-on or ssr-off.")
+    ],
     underlying: Annotated[str, typer.Argument(help="Default: the whole market.")] = "",
     as_json: Json = False,
 ) -> None:

@@ -4,16 +4,17 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from beryl.cli.instruments import Symbol
 from beryl.cli.options import connect, supplied_by
 from beryl.cli.output import Json, conclude, emit, table
 from beryl.model.errors import InputError
 from beryl.vocabulary.results import OrderResult
-from beryl.vocabulary.terms import CrossKind, Origin, Side, TimeInForce
+from beryl.vocabulary.terms import CrossKind, Marking, Origin, Side, TimeInForce
 
 if TYPE_CHECKING:
     from beryl.client import Client
 
-Symbol = Annotated[str, typer.Argument(help="An OCC symbol; beryl series lists them.")]
+Marked = Annotated[str | None, typer.Option(help="For stock sold: long, short or short-exempt.")]
 Closing = Annotated[bool, typer.Option("--closing", help="It closes a position.")]
 OrderId = Annotated[str, typer.Argument(metavar="ID")]
 
@@ -24,7 +25,7 @@ def order(
     side: Annotated[str, typer.Argument(help="buy or sell")],
     size: int,
     symbol: Symbol,
-    price: Annotated[str, typer.Argument(help='A limit such as 1.05, or "market".')],
+    price: Annotated[str, typer.Argument(help='A limit such as 1.05 or @-0.10, or "market".')],
     id: Annotated[str | None, typer.Option(help="Default: one is made up.")] = None,
     tif: Annotated[str, typer.Option(help="day, gtc, ioc, fok, aoc, opg or sao.")] = "day",
     origin: Annotated[str | None, typer.Option(help="customer, pro-customer, firm, ...")] = None,
@@ -35,6 +36,9 @@ def order(
     attributable: Annotated[bool, typer.Option("--attributable", help="Show the MPID.")] = False,
     closing: Closing = False,
     mvp: Annotated[int | None, typer.Option(help="Price protection, in ticks.")] = None,
+    aoa: Annotated[bool, typer.Option("--aoa", help="Complex Auction-on-Arrival.")] = False,
+    app: Annotated[bool, typer.Option("--app", help="ixABBO protection.")] = False,
+    marking: Marked = None,
     as_json: Json = False,
 ) -> None:
     """Send an order. The status is 1 if it is rejected."""
@@ -53,6 +57,9 @@ def order(
         attributable=attributable,
         closing=closing,
         mvp=mvp,
+        aoa=aoa,
+        app=app,
+        marking=cast(Marking | None, marking),
     )
     _show(result, as_json)
 
@@ -70,6 +77,7 @@ def cross(
     auto_match: Annotated[str | None, typer.Option(help='A limit, or "market".')] = None,
     last_priority: Annotated[bool, typer.Option("--last-priority")] = False,
     closing: Closing = False,
+    marking: Marked = None,
     as_json: Json = False,
 ) -> None:
     """Send a paired order. The status is 1 if it is rejected."""
@@ -84,6 +92,7 @@ def cross(
         auto_match=auto_match,
         last_priority=last_priority,
         closing=closing,
+        marking=cast(Marking | None, marking),
     )
     _show(result, as_json)
 
@@ -133,7 +142,7 @@ def orders(
 
 
 def _show(result: OrderResult, as_json: bool) -> None:
-    names = ("id", "accepted", "status", "reason", "text", "filled", "leaves", "fills")
+    names = ("id", "accepted", "status", "reason", "text", "filled", "leaves", "fills", "leg_fills")
     conclude(result, names, as_json)
 
 

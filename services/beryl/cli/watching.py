@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from beryl.cli.instruments import Symbol
 from beryl.cli.options import connect, supplied_by
 from beryl.cli.output import Json, emit, table
-from beryl.cli.trading import Symbol
 from beryl.directory.calendar import to_time
 from beryl.model.symbols import canonical
-from beryl.vocabulary.records import Auction, ClassNotice, Level, Sale, Top, Update
+from beryl.vocabulary.records import Auction, ClassNotice, Level, Sale, Strategy, Top, Update
 
 if TYPE_CHECKING:
     from beryl.client import Client
@@ -36,7 +36,7 @@ def book(
     depth: Annotated[int, typer.Option(min=1, help="Price levels a side.")] = 10,
     as_json: Json = False,
 ) -> None:
-    """Show a series' book, last sale and NBBO."""
+    """Show a series' or strategy's book, last sale and NBBO."""
     view = client.book(symbol, depth)
     sale = view.last_sale
     last = f", last {sale.size}@{sale.price}, volume {sale.volume}" if sale else ""
@@ -47,6 +47,11 @@ def book(
         f"{view.symbol} {view.state}{last}",
         *table(("bid", "offer"), map(list, rows)),
         f"NBBO {_level(view.national_bid)}  {_level(view.national_offer)}",
+        *(
+            [f"Legs {_level(view.implied_bid)}  {_level(view.implied_offer)}"]
+            if view.implied_bid
+            else []
+        ),
         *([f"Auction: {_auction(view.auction)}"] if view.auction else []),
     )
 
@@ -84,12 +89,15 @@ def _describe(update: Update) -> tuple[str, str]:
         return "sale", f"{update.size}@{update.price} {update.condition}".rstrip()
     if isinstance(update, Auction):
         return "auction", _auction(update)
+    if isinstance(update, Strategy):
+        return "strategy", f"{len(update.legs)} legs"
     reopens = f"reopens at {to_time(update.reopens):%H:%M:%S}" if update.reopens else "not halted"
     return "class", ("halted" if update.halted else reopens) + (", LULD" if update.luld else "")
 
 
 def _auction(auction: Auction) -> str:
-    return f"{auction.kind} {auction.side} {auction.size}@{auction.price or '-'}"
+    price = "-" if auction.price is None else auction.price
+    return f"{auction.kind} {auction.side} {auction.size}@{price}"
 
 
 def _level(level: Level | None) -> str:

@@ -64,7 +64,7 @@ class Dispatcher:
         self._apply(result)
 
     def _is_awaited(self, route: m.RouteOrder) -> bool:
-        return self._market.routes[route.route_id].order is not None
+        return self._market.routes[route.route_id].is_awaited()
 
     async def _ask(
         self, route: m.RouteOrder, call: Callable[[], Awaitable[m.RouteResult]]

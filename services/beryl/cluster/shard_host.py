@@ -129,7 +129,7 @@ class ShardHost(DirectedHost):
         if isinstance(question, m.AskOrders) and question.query is not None:
             return queries.list_orders(market, question.mpid, question.query)
         if isinstance(question, m.AskBook) and question.query is not None:
-            if question.query.symbol not in market.books:
+            if not queries.has_listed(market, question.query.symbol):
                 raise InputError(f"{question.query.symbol} is still being listed")
             return queries.view_book(market, question.query)
         return await super().answer(question)

@@ -103,4 +103,7 @@ def _class(entry: ClassEntry, listed: ChainClass) -> m.Change:
         style=entry.style or listed.style,
         shard=entry.shard,
         close=entry.close,
+        complex_auctions=entry.complex_auctions,
+        derived_orders=entry.derived_orders,
+        legging=entry.legging,
     )

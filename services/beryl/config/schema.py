@@ -64,6 +64,9 @@ class ClassEntry(Section):
     min_quote: int | None = None
     style: str | None = None
     close: str | None = None
+    complex_auctions: bool = True
+    derived_orders: bool = False
+    legging: int = 3
     shard: int | None = None
     symbols: list[str] = []
 

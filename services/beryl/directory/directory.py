@@ -1,6 +1,6 @@
 """The directory as a state machine. Gateways keep a copy by learning its directives."""
 
-from beryl.directory.routing import Router
+from beryl.directory.router import Router
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.halts import Halts

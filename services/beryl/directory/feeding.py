@@ -1,7 +1,6 @@
 """Checks quotes from the feed, and sorts them by shard."""
 
 from beryl.directory.directory import Directory
-from beryl.directory.queries import place_of
 from beryl.directory.validation import check_name, listed_class
 from beryl.model import messages as m
 from beryl.model.errors import InputError
@@ -34,7 +33,7 @@ def _sort_away(directory: Directory, news: m.AwayQuotes) -> dict[int, m.AwayQuot
         raise InputError(f"a message holds at most {MAX_AWAY_ROWS:,} away quotes")
     parts: dict[int, m.AwayQuotes] = {}
     for symbol, bid, bid_size, offer, offer_size in zip(news.symbols, *columns, strict=True):
-        place = place_of(directory, symbol)
+        place = directory.router.place_of(symbol)
         _check_side(symbol, "bid", bid, bid_size)
         _check_side(symbol, "offer", offer, offer_size)
         if (part := parts.get(place.shard)) is None:

@@ -1,16 +1,13 @@
 """Checks a member's instruction, and says which shards must act on it and in which lanes."""
 
-from typing import TYPE_CHECKING
-
+from beryl.directory.router import Router
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import MILLISECOND, SECOND, format_duration
 from beryl.model.errors import AccessError, InputError, unknown
 from beryl.model.limits import MAX_ARM_PERCENT
+from beryl.model.message import altered
 from beryl.model.words import one_of
-
-if TYPE_CHECKING:
-    from beryl.directory.routing import Router
 
 # Rule 519A(a): a whole trading day.
 LONGEST_WINDOW = 24_300 * SECOND
@@ -30,9 +27,7 @@ def check_window(what: str, window: int, least: int, most: int) -> None:
         raise InputError(f"the window of {what} must be {allowed}, not {format_duration(window)}")
 
 
-def complete(
-    router: "Router", instruction: m.Instruction | None, kinds: list[int]
-) -> m.Instruction:
+def complete(router: Router, instruction: m.Instruction | None, kinds: list[int]) -> m.Instruction:
     """Fills in what was left out. `kinds` are those of interest that the sender may send."""
     match instruction:
         case m.MassCancel() | m.Unblock():
@@ -41,12 +36,12 @@ def complete(
             }
             instruction.kinds = sorted(asked) or kinds
         case m.Purge():
+            if instruction.segment:
+                one_of(instruction.segment, e.SEGMENT_WORDS, "segment")
             if instruction.standard_only and not instruction.underlying:
                 raise InputError("a purge of Standard quotes alone needs a class")
         case m.ResetSsp():
-            place = router.find(instruction.symbol)
-            if place is None:
-                raise InputError(f'no series "{instruction.symbol[:60]}" is listed')
+            place = router.place_of(instruction.symbol)
             one_of(instruction.side, e.SIDE_WORDS, "side")
             instruction.symbol, instruction.underlying = (
                 place.series.symbol,
@@ -74,7 +69,7 @@ def complete(
 
 
 def parts_of(
-    router: "Router", instruction: m.Instruction, shards: int
+    router: Router, instruction: m.Instruction, shards: int
 ) -> list[tuple[int, int, m.Instruction]]:
     """Shards, lanes and instructions. Each kind of interest is dealt with in its own lane."""
     lanes: list[tuple[int, m.Instruction]] = [(e.LANE_QUOTES, instruction)]
@@ -82,7 +77,7 @@ def parts_of(
         orders = [kind for kind in instruction.kinds if kind == e.INTEREST_KIND_ORDER]
         quotes = [kind for kind in instruction.kinds if kind != e.INTEREST_KIND_ORDER]
         lanes = [
-            (lane, type(instruction)(**instruction.fields() | {"kinds": kinds}))  # type: ignore[arg-type]
+            (lane, altered(instruction, kinds=kinds))
             for lane, kinds in ((e.LANE_ORDERS, orders), (e.LANE_QUOTES, quotes))
             if kinds
         ]

@@ -5,7 +5,6 @@ import datetime
 from beryl.directory import validation
 from beryl.directory.calendar import trading_day_from
 from beryl.directory.directory import Directory
-from beryl.directory.queries import place_of
 from beryl.directory.risk_planning import plan_risk
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -79,14 +78,14 @@ def _underlying_status(directory: Directory, status: m.UnderlyingStatus) -> list
     event = one_of(status.event, e.UNDERLYING_EVENT_WORDS, "underlying event")
     if event == e.UNDERLYING_EVENT_OPEN:
         return [] if directory.closed else [m.OpenTrading(status.underlying)]
-    if not status.underlying and event in (e.UNDERLYING_EVENT_LULD_ON, e.UNDERLYING_EVENT_LULD_OFF):
-        raise InputError("a Limit or Straddle State needs an underlying")
+    if not status.underlying and event not in (e.UNDERLYING_EVENT_HALT, e.UNDERLYING_EVENT_RESUME):
+        raise InputError(f"{e.UNDERLYING_EVENT_WORDS[event]} needs an underlying")
     return [status]
 
 
 def _closing_only(directory: Directory, change: m.SetClosingOnly) -> m.Change:
     validation.listed_class(directory, change.underlying)
-    named = [place_of(directory, symbol).series for symbol in change.symbols]
+    named = [directory.router.place_of(symbol).series for symbol in change.symbols]
     for series in named:
         if series.underlying != change.underlying:
             raise InputError(f"{series.symbol} is listed under {series.underlying}")

@@ -1,11 +1,9 @@
 """Answers questions about the directory."""
 
 from beryl.directory.directory import Directory
-from beryl.directory.routing import Place
 from beryl.directory.validation import listed_class
 from beryl.model import messages as m
 from beryl.model.enums import ORDER_STATUS_OPEN, RPM_ACTION_NOTIFY
-from beryl.model.errors import InputError
 
 
 def list_classes(directory: Directory) -> m.ClassList:
@@ -16,13 +14,6 @@ def list_series(directory: Directory, underlying: str) -> m.SeriesList:
     wanted = [listed_class(directory, underlying).underlying] if underlying else directory.classes
     listed = (series for name in wanted for series in directory.series[name])
     return m.SeriesList([series for series in listed if series.expiry >= directory.trading_date])
-
-
-def place_of(directory: Directory, symbol: str) -> Place:
-    place = directory.router.find(symbol)
-    if place is None:
-        raise InputError(f'no series "{symbol[:60]}" is listed')
-    return place
 
 
 def merge_orders(lists: list[m.OrderList]) -> m.OrderList:

@@ -2,9 +2,10 @@
 
 from typing import Final, final
 
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64
 
 from beryl.directory.instructions import ALL_KINDS, complete, parts_of
+from beryl.directory.router import A_STRATEGY, Router
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     LANE_ORDERS,
@@ -15,13 +16,21 @@ from beryl.model.enums import (
     PORT_TYPE_PURGE,
     REASON_BAD_ID,
     REASON_BAD_INSTRUCTION,
+    REASON_BAD_STRATEGY,
     REASON_NOT_PERMITTED,
     REASON_UNKNOWN_ORDER,
     REASON_UNKNOWN_SERIES,
 )
 from beryl.model.errors import AccessError, InputError
 from beryl.model.ids import ID_RULE, is_valid_id
-from beryl.model.limits import MAX_BULK_SIDES, MAX_CONTRAS, MAX_ID_LENGTH, MAX_REQUESTS_PER_MESSAGE
+from beryl.model.limits import (
+    MAX_BULK_SIDES,
+    MAX_CONTRAS,
+    MAX_ID_LENGTH,
+    MAX_LEGS,
+    MAX_REQUESTS_PER_MESSAGE,
+    MAX_STRATEGY_LENGTH,
+)
 from beryl.model.messages import (
     CancelOrder,
     Control,
@@ -35,13 +44,14 @@ from beryl.model.messages import (
     Report,
     Request,
     Requests,
-    Series,
     SessionTerms,
+    Strategy,
 )
 from beryl.model.rejections import rejection_of
-from beryl.model.symbols import canonical
+from beryl.model.strategies import is_strategy, text_of
 
 _NOWHERE: Final = -1
+_BAD_STRATEGY: Final = -2
 
 
 def check_numbers(requests: list[Request], last_number: i64) -> i64:
@@ -66,44 +76,32 @@ def unplaced(requests: list[Request]) -> list[CancelOrder | ReplaceOrder]:
     ]
 
 
+def _text(strategy: Strategy) -> str:
+    """One leg too many is enough to have it rejected."""
+    text = text_of(strategy.legs[: MAX_LEGS + 1])
+    return text[: MAX_STRATEGY_LENGTH + 1] or "+"
+
+
+def _part_of(bulk: Quotes, positions: list[int]) -> Quotes:
+    if len(positions) == len(bulk.sides):
+        return bulk
+    return Quotes(
+        bulk.number,
+        [bulk.symbols[index] for index in positions] if bulk.symbols else [],
+        [bulk.series[index] for index in positions],
+        [bulk.sides[index] for index in positions],
+        [bulk.prices[index] for index in positions],
+        [bulk.sizes[index] for index in positions],
+        positions,
+        bulk.post_only,
+        bulk.marking,
+    )
+
+
 def _lane(request: Request) -> i64:
     if isinstance(request, (CancelOrder, ReplaceOrder)):
         return LANE_QUOTES if request.equote else LANE_ORDERS
     return LANE_QUOTES if isinstance(request, (Quotes, EQuote)) else LANE_ORDERS
-
-
-@final
-@mypyc_attr(acyclic=True)
-class Place:
-    def __init__(self, series: Series, shard: i64) -> None:
-        self.series = series
-        self.series_id: int = series.id
-        self.shard = shard
-
-
-@final
-class Router:
-    """The map from series to shards."""
-
-    def __init__(self) -> None:
-        self.class_shards: dict[str, int] = {}
-        self._by_symbol: dict[str, Place] = {}
-        self._by_id: dict[int, Place] = {}
-
-    def add(self, series: Series, shard: int) -> None:
-        place = Place(series, shard)
-        self._by_symbol[series.symbol] = place
-        self._by_id[series.id] = place
-
-    def next_series_id(self) -> int:
-        return len(self._by_id) + 1
-
-    def find(self, symbol: str) -> Place | None:
-        place = self._by_symbol.get(symbol)
-        return self._by_symbol.get(canonical(symbol)) if place is None else place
-
-    def find_id(self, series_id: int) -> Place | None:
-        return self._by_id.get(series_id)
 
 
 @final
@@ -131,6 +129,8 @@ class Routing:
             elif isinstance(request, Quotes):
                 self._add_bulk(request)
             elif isinstance(request, NewOrder):
+                if request.strategy is not None:
+                    request.symbol, request.strategy = _text(request.strategy), None
                 if len(request.directed_to) > MAX_ID_LENGTH:
                     self._reject(request, REASON_BAD_INSTRUCTION, "directed_to is not an MPID")
                 else:
@@ -141,6 +141,8 @@ class Routing:
                 id = request.new_id if is_valid_id(request.id) else request.id
                 request.symbol = self._add(request, id, request.symbol, _lane(request))
             elif isinstance(request, EQuote):
+                if request.strategy is not None:
+                    request.symbol, request.strategy = _text(request.strategy), None
                 request.symbol = self._add(request, request.id, request.symbol, LANE_QUOTES)
             elif isinstance(request, Cross):
                 self._add_cross(request)
@@ -160,6 +162,8 @@ class Routing:
         return "the port lacks the trading role"
 
     def _add_cross(self, cross: Cross) -> None:
+        if cross.strategy is not None:
+            cross.symbol, cross.strategy = _text(cross.strategy), None
         if len(cross.contras) > MAX_CONTRAS:
             self._reject(cross, REASON_BAD_INSTRUCTION, f"there are at most {MAX_CONTRAS} contras")
             return
@@ -181,20 +185,31 @@ class Routing:
         else:
             parts = parts_of(self._router, instruction, self._shards)
             for shard, lane, part in parts:
-                self._batch(shard, lane).append(Control(control.number, part, len(parts)))
+                self._batch(shard, lane).requests.append(Control(control.number, part, len(parts)))
 
     def _add(self, request: Request, id: str, symbol: str, lane: i64) -> str:
         place = self._router.find(symbol)
         if not is_valid_id(id):
             self._reject(request, REASON_BAD_ID, f"an id is {ID_RULE}")
         elif place is not None:
-            self._batch(place.shard, lane).append(request)
+            batch = self._batch(place.shard, lane)
+            batch.requests.append(request)
+            batch.has_complex = batch.has_complex or place.series_id == A_STRATEGY
             return place.series.symbol
         elif not symbol and isinstance(request, (CancelOrder, ReplaceOrder)):
             self._reject(request, REASON_UNKNOWN_ORDER, "there is no order of this id")
+        elif is_strategy(symbol):
+            self._reject(request, REASON_BAD_STRATEGY, self._fault_in(symbol))
         else:
             self._reject(request, REASON_UNKNOWN_SERIES, "no series of this symbol is listed")
         return symbol
+
+    def _fault_in(self, strategy: str) -> str:
+        try:
+            self._router.place_of(strategy)
+        except InputError as fault:
+            return str(fault)
+        return ""
 
     def _add_bulk(self, bulk: Quotes) -> None:
         count = len(bulk.sides)
@@ -210,36 +225,33 @@ class Routing:
             if bulk.symbols
             else [self._router.find_id(series_id) for series_id in bulk.series]
         )
-        bulk.symbols = []
+        given, bulk.symbols = bulk.symbols, []
         bulk.series = [0 if place is None else place.series_id for place in places]
+        if given and A_STRATEGY in bulk.series:
+            bulk.symbols = ["" if place is None else place.series.symbol for place in places]
         shards: list[int] = [_NOWHERE if place is None else place.shard for place in places]
-        if shards.count(shards[0]) == count:
-            self._add_part(shards[0], bulk)
+        if shards.count(shards[0]) == count and shards[0] != _NOWHERE:
+            self._batch(shards[0], LANE_QUOTES).requests.append(bulk)
             return
+        for index, symbol in enumerate(given):
+            if shards[index] == _NOWHERE and is_strategy(symbol):
+                shards[index] = _BAD_STRATEGY
         for shard in sorted(set(shards)):
-            part = Quotes(bulk.number)
-            for index in range(count):
-                if shards[index] == shard:
-                    part.series.append(bulk.series[index])
-                    part.sides.append(bulk.sides[index])
-                    part.prices.append(bulk.prices[index])
-                    part.sizes.append(bulk.sizes[index])
-                    part.positions.append(index)
-            self._add_part(shard, part)
+            part = _part_of(bulk, [index for index in range(count) if shards[index] == shard])
+            if shard == _NOWHERE:
+                self._reject(part, REASON_UNKNOWN_SERIES, "")
+            elif shard == _BAD_STRATEGY:
+                self._reject(part, REASON_BAD_STRATEGY, "")
+            else:
+                self._batch(shard, LANE_QUOTES).requests.append(part)
 
-    def _add_part(self, shard: i64, part: Quotes) -> None:
-        if shard == _NOWHERE:
-            self._reject(part, REASON_UNKNOWN_SERIES, "")
-        else:
-            self._batch(shard, LANE_QUOTES).append(part)
-
-    def _batch(self, shard: i64, lane: i64) -> list[Request]:
+    def _batch(self, shard: i64, lane: i64) -> Requests:
         for batch_shard, batch in self.batches:
             if batch_shard == shard and batch.lane == lane:
-                return batch.requests
+                return batch
         batch = Requests(self._mpid, self._session, lane, None, self._terms)
         self.batches.append((shard, batch))
-        return batch.requests
+        return batch
 
     def _reject(self, request: Request, reason: i64, text: str) -> None:
         report = rejection_of(request, reason, text)

@@ -13,6 +13,7 @@ from beryl.model.limits import MAX_RESUBMISSIONS, MAX_SIZE
 from beryl.model.words import one_of
 
 DEFAULT_MIN_QUOTE = 10
+_LEGGING = 2, 3
 _LATE_FUNDS = ("SPY", "QQQ", "IWM", "DIA")
 _DEFAULT_OVERLAYS = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
 
@@ -55,7 +56,12 @@ def complete_class(directory: Directory, given: m.OptionClass, shards: int) -> m
         style=one_of(given.style or e.STYLE_AMERICAN, e.STYLE_WORDS, "style"),
         shard=_shard(directory, given, shards),
         close=one_of(given.close or _usual_close(given), e.CLOSE_WORDS, "close"),
+        complex_auctions=given.complex_auctions is not False,
+        derived_orders=given.derived_orders,
+        legging=given.legging or _LEGGING[-1],
     )
+    if options.legging not in _LEGGING:
+        raise InputError(f"legging must be 2 or 3, not {options.legging}")
     if not 0 < (options.min_quote or 0) <= MAX_SIZE:
         raise InputError(f"min-quote must be from 1 to {MAX_SIZE}, not {options.min_quote}")
     if options.plmm:

@@ -45,6 +45,9 @@ class Account:
         # eQuotes are kept among the orders, and count toward no limit on those.
         self.open_equotes: i64 = 0
         self.open_contracts: i64 = 0
+        # Complex orders have limits of their own.
+        self.complex_orders: i64 = 0
+        self.complex_contracts: i64 = 0
         # What the command in hand has added to the counts that risk keeps.
         self.usage: Usage | None = None
         # These follow from the policy and the latches.
@@ -75,24 +78,37 @@ class Account:
         return self.finished.find(id, code) if order is None else order.state()
 
     def open_orders(self) -> i64:
-        return self.orders.count - self.open_equotes
+        return self.orders.count - self.open_equotes - self.complex_orders
 
     def adopt(self, order: Interest) -> None:
         """Keeps an order or an eQuote under its id, while it is open."""
         self.orders.add(order)
         if order.kind == INTEREST_KIND_EQUOTE:
             self.open_equotes += 1
+        elif order.terms is not None:
+            self.complex_orders += 1
 
     def count_contracts(self, interest: Interest, change: i64) -> None:
-        if interest.kind == INTEREST_KIND_ORDER:
+        if interest.kind != INTEREST_KIND_ORDER:
+            return
+        if interest.terms is None:
             self.open_contracts += change
+        else:
+            self.complex_contracts += change * interest.terms.contracts
 
     def retire(self, order: Interest, status: i64) -> None:
         """Leaves a finished copy of an open order under its id."""
         self.orders.remove(order)
         if order.kind == INTEREST_KIND_EQUOTE:
             self.open_equotes -= 1
-        self.finished.add(order, status)
+        elif order.terms is not None:
+            self.complex_orders -= 1
+        if order.terms is None:
+            self.finished.add(order, status)
+        else:
+            state = order.state()
+            state.status = status
+            self.finished.restore(state)
 
     def active_session(self, session: str) -> SessionMarks:
         marks = self.sessions.pop(session, None)

@@ -19,7 +19,7 @@ from beryl.model.enums import (
 from beryl.model.messages import Allowance, Usage, Verdict
 
 _ANY: Final = 1 << 62
-_UNLIMITED: Final = Allowance(_ANY, [], _ANY, _ANY)
+_UNLIMITED: Final = Allowance(_ANY, [], _ANY, _ANY, _ANY, _ANY)
 _RPM_TEXT: Final = "RPM is engaged; the operator must reset it"
 
 
@@ -49,9 +49,11 @@ class Admission:
         most = account.order_size
         if account.class_order_sizes:
             most = account.class_order_sizes.get(book.listed.underlying, most)
-        return self.check_limits(size, most, orders, contracts)
+        return self.check_limits(book, size, most, orders, contracts)
 
-    def check_limits(self, size: i64, most: i64, orders: i64, contracts: i64) -> Refusal | None:
+    def check_limits(
+        self, book: Book, size: i64, most: i64, orders: i64, contracts: i64
+    ) -> Refusal | None:
         account, allowance = self.account, self._allowance
         if self._refusal == REASON_RISK_UNAVAILABLE:
             return Refusal(REASON_RISK_UNAVAILABLE, "risk checks are down; cancels still work")
@@ -59,9 +61,15 @@ class Admission:
             return None
         if size > most:
             return Refusal(REASON_ORDER_SIZE, f"size {size} is above the firm's limit of {most}")
-        if orders > 0 and account.open_orders() + orders > allowance.open_orders:
+        if book.strategy is None:
+            more_orders = allowance.open_orders - account.open_orders()
+            more_contracts = allowance.open_contracts - account.open_contracts
+        else:
+            more_orders = allowance.complex_open_orders - account.complex_orders
+            more_contracts = allowance.complex_open_contracts - account.complex_contracts
+        if orders > 0 and orders > more_orders:
             return Refusal(REASON_OPEN_ORDERS, "the firm has as many open orders as it may")
-        if account.open_contracts + contracts > allowance.open_contracts:
+        if contracts > more_contracts:
             return Refusal(REASON_OPEN_CONTRACTS, "the firm would have too many open contracts")
         return None
 

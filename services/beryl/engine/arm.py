@@ -6,7 +6,7 @@ from beryl.engine.arm_count import WHOLE, ArmCount, Execution
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.removal import cancel_quotes
-from beryl.engine.seat import Seat
+from beryl.engine.seat import BOTH_SEGMENTS, Seat
 from beryl.model.dates import format_duration
 from beryl.model.enums import NOTICE_KIND_ARM, NOTICE_KIND_ARM2_CLASS, REASON_ARM
 from beryl.model.messages import SetArm, SetArm2Class
@@ -43,12 +43,14 @@ def check_arm(market: Market) -> None:
     market.traded_seats.clear()
 
 
-def hold_quotes(market: Market, seat: Seat, reason: i64) -> i64:
+def hold_quotes(market: Market, seat: Seat, reason: i64, segments: i64 = BOTH_SEGMENTS) -> i64:
     """Cancels the maker's Standard quotes in the class until it re-enters. Returns how many."""
-    sides = seat.live_sides(seat.listed.books)
+    books = [each for each in seat.listed.all_books() if each.segment & segments != 0]
+    sides = seat.live_sides(books)
     cancel_quotes(market.out, seat.owner, sides, reason)
-    seat.quotes_held = True
-    seat.count = ArmCount()
+    seat.quotes_held |= segments
+    if segments == BOTH_SEGMENTS:
+        seat.count = ArmCount()
     return len(sides)
 
 

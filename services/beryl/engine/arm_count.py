@@ -24,12 +24,13 @@ class Execution:
 
 @final
 class ArmCount:
-    """Purchases offset sales, among calls and among puts."""
+    """Purchases offset sales, among calls and among puts. In strategies nothing offsets."""
 
     def __init__(self) -> None:
         self.live: i64 = 0
         self._calls: i64 = 0
         self._puts: i64 = 0
+        self._strategies: i64 = 0
         self._executions: deque[Execution] = deque()
         self._by_quote: dict[Interest, list[Execution]] = {}
 
@@ -56,7 +57,7 @@ class ArmCount:
     def percent(self) -> i64:
         """Each share was rounded down, so that is made up for here: three thirds are 100%."""
         calls, puts = max(self._calls, -self._calls), max(self._puts, -self._puts)
-        return (calls + puts + self.live) // PERCENT
+        return (calls + puts + self._strategies + self.live) // PERCENT
 
     def executions(self) -> list[Execution]:
         return [execution for execution in self._executions if execution.share]
@@ -64,7 +65,9 @@ class ArmCount:
     def _shift(self, execution: Execution, sign: i64) -> None:
         self.live += sign
         side = execution.quote.side
-        if side.book.is_call:
+        if side.book.strategy is not None:
+            self._strategies += sign * execution.share
+        elif side.book.is_call:
             self._calls += sign * side.sign * execution.share
         else:
             self._puts += sign * side.sign * execution.share

@@ -1,4 +1,4 @@
-"""One series: its two sides, its Standard quotes, and what the public last saw of it."""
+"""A series' or strategy's two sides, its Standard quotes, and what the public last saw of it."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from mypy_extensions import i64
 from beryl.engine.display import best_displayed
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
-from beryl.model.enums import RIGHT_CALL, SIDE_BUY, SIDE_SELL
+from beryl.model.enums import RIGHT_CALL, SEGMENT_SIMPLE, SIDE_BUY, SIDE_SELL
 from beryl.model.limits import MAX_PRICE
 from beryl.model.messages import AuctionNotice, Sale, Series, Top
 
 if TYPE_CHECKING:
     from beryl.engine.auctions.auction import Auction
+    from beryl.engine.complex.strategy import Strategy
     from beryl.engine.listed_class import ListedClass
 
 
@@ -64,8 +65,17 @@ class Book:
         # The opening's timer that is running, and how many imbalance timers there have been.
         self.opening: AuctionNotice | None = None
         self.imbalance_rounds: i64 = 0
-        # It has managed interest, an auction or an opening timer, so any change calls for a review.
+        # The strategy that it is the book of, or those that follow it as a leg.
+        self.strategy: Strategy | None = None
+        self.watchers: list[Strategy] = []
+        self.segment: i64 = SEGMENT_SIMPLE
+        # The derived orders in it, and the cPRIME auctions that it is a leg of.
+        self.ties: i64 = 0
+        # A series has managed interest, ties, an auction or an opening timer: any change counts.
         self.is_busy = False
+        # It has a strategy or watchers; they are due an evaluation though its top has not moved.
+        self.is_watched = False
+        self.is_stirred = False
         # A route has just uncrossed the away market, and managed interest has yet to meet.
         self.is_uncrossed = False
         # It may hold interest that cannot simply stay when it opens.
@@ -77,6 +87,10 @@ class Book:
         self.is_touched = False
         self.next_touched: Book | None = None
         self._touched = touched
+
+    def is_named(self, symbol: str) -> bool:
+        strategy = self.strategy
+        return symbol == self.symbol or (strategy is not None and symbol == strategy.reverse_symbol)
 
     def side(self, which: i64) -> BookSide:
         return self.bids if which == SIDE_BUY else self.offers
@@ -95,6 +109,8 @@ class Book:
 
     def running(self) -> AuctionNotice | None:
         """The notice of the auction or the opening timer that is running."""
+        if self.strategy is not None and self.strategy.auction is not None:
+            return self.strategy.auction.notice
         return self.opening if self.auction is None else self.auction.notice
 
     def set_state(self, state: i64) -> None:
@@ -106,6 +122,16 @@ class Book:
         if not self.is_touched:
             self.is_touched = True
             self._touched.add(self)
+
+    def stir(self) -> None:
+        if self.is_watched:
+            self.is_stirred = True
+            self.touch()
+
+    def tie(self, change: i64) -> None:
+        self.ties += change
+        self.is_busy = True
+        self.touch()
 
     def top(self) -> Top:
         """As of the last `take_news`."""

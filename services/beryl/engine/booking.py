@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.away.routes import is_routable, route_incoming
+from beryl.engine.complex.derived import take_derived
 from beryl.engine.interest import Interest
 from beryl.engine.levels import NO_RANK
 from beryl.engine.market import Market
@@ -95,7 +96,10 @@ def _take(market: Market, incoming: Interest) -> None:
         away: i64 = -NO_RANK if incoming.iso else -contra.away_rank
         if incoming.owner.is_maker:
             clear_own_interest(market.out, incoming, contra, min(reach, away))
-        sweep(market, incoming, contra, min(reach, away), nbbo)
+        furthest = min(reach, away)
+        if contra.derived:
+            furthest = take_derived(market, incoming, furthest, nbbo)
+        sweep(market, incoming, contra, furthest, nbbo)
         if incoming.leaves == 0 or away > reach or not is_routable(market, incoming):
             return
         route_incoming(market, incoming)

@@ -213,6 +213,8 @@ def _check_instructions(order: NewOrder) -> Refusal | None:
         )
     if order.iso and not (is_day or is_immediate(time_in_force)):
         return Refusal(REASON_BAD_INSTRUCTION, "an ISO does not rest")
+    if order.aoa or order.app:
+        return Refusal(REASON_BAD_INSTRUCTION, "cAOA and ixABBO protection are for complex orders")
     if mvp is not None and not 0 <= mvp <= MAX_MVP:
         return Refusal(REASON_BAD_INSTRUCTION, f"price protection is from 0 to {MAX_MVP} ticks")
     return None

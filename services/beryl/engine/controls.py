@@ -1,6 +1,7 @@
 """Carries out an instruction to a member's protections, from the member or from the operator."""
 
 from beryl.engine.account import Account
+from beryl.engine.complex.orders import side_named
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import mass_cancel, purge, seats_of, unblock
 from beryl.engine.seat import side_key
@@ -83,8 +84,12 @@ def _carry_out(
     elif isinstance(asked, Reenter):
         _reenter(market, account, asked, result)
     elif isinstance(asked, ResetSsp):
+        book = market.books.get(asked.symbol)
+        side = (
+            side_named(market, asked.symbol, asked.side) if book is None else book.side(asked.side)
+        )
         for seat in seats_of(market, account, asked.underlying):
-            seat.ssp.discard(side_key(market.books[asked.symbol].side(asked.side)))
+            seat.ssp.discard(side_key(side))
     elif isinstance(asked, SetArm):
         account.arm[asked.underlying] = asked
         if not asked.percent:
@@ -104,7 +109,7 @@ def _reenter(market: Market, account: Account, asked: Reenter, result: ControlRe
             result.reason = REASON_ARM2
             result.text = f"the operator must reset ARM2 in {seat.listed.underlying}"
         else:
-            seat.quotes_held = seat.equotes_held = False
+            seat.quotes_held = seat.equotes_held = 0
 
 
 def _accounts(market: Market, account: Account, firm: bool) -> list[Account]:

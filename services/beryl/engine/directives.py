@@ -1,6 +1,7 @@
 """Carries out the directory's changes on a shard."""
 
 from beryl.engine.account import Account
+from beryl.engine.complex.listing import wake
 from beryl.engine.controls import act_for, reset_arm2_class
 from beryl.engine.halting import follow_halts
 from beryl.engine.listed_class import ListedClass
@@ -22,6 +23,7 @@ from beryl.model.messages import (
     RemovePort,
     ResetArm2Class,
     SetClass,
+    SetClock,
     SetClosingOnly,
     SetManualHalt,
     SetMember,
@@ -78,6 +80,16 @@ def carry_out(market: Market, directive: Directive) -> None:
     was_reset: bool = market.latches.learn(directive)
     if market.policy.learn(change) or was_reset:
         market.read_policy()
+    if not isinstance(change, (ActFor, AddSeries, SetClock, SetMember)):
+        for listed in market.classes.values():
+            _wake_strategies(market, listed)
+
+
+def _wake_strategies(market: Market, listed: ListedClass) -> None:
+    """Even one that is at rest may be beyond a limit that has changed."""
+    for strategy in listed.strategies:
+        strategy.is_doubted = True
+        wake(market, strategy)
 
 
 def _set_class(market: Market, options: OptionClass) -> None:
@@ -110,6 +122,6 @@ def _set_member(market: Market, member: Member) -> None:
         if seat is not None:
             seat.appointed = account.is_appointed(listed.underlying)
             if not seat.appointed:
-                quotes = seat.live_sides(listed.books)
+                quotes = seat.live_sides(listed.all_books())
                 cancel_quotes(market.out, account, quotes, REASON_NOT_PERMITTED)
                 cancel_equotes(market.out, account, listed.underlying, REASON_NOT_PERMITTED)

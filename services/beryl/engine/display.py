@@ -4,6 +4,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from beryl.engine.complex.strategy import DerivedOrder
 from beryl.engine.levels import NO_RANK, BookSide, Level
 from beryl.model.enums import ORIGIN_CUSTOMER, TRADING_STATE_OPEN
 
@@ -12,19 +13,26 @@ NOTHING: Final = Level(0, NO_RANK)
 
 def best_displayed(side: BookSide) -> Level:
     """A book that is not open may be crossed, so it shows nothing."""
-    book = side.book
-    if side.best_rank == NO_RANK or book.state != TRADING_STATE_OPEN:
-        return NOTHING
-    if not book.is_busy:
-        return side.levels[-1]
-    shown = displayed(side, 1)
-    return shown[0] if shown else NOTHING
+    if side.book.is_busy:
+        return _best(side, True)
+    is_shown = side.best_rank != NO_RANK and side.book.state == TRADING_STATE_OPEN
+    return side.levels[-1] if is_shown else NOTHING
 
 
-def displayed(side: BookSide, depth: i64) -> list[Level]:
+def best_underived(side: BookSide) -> Level:
+    """The same without derived orders, which never price a strategy."""
+    return _best(side, False) if side.book.is_busy else best_displayed(side)
+
+
+def displayed(side: BookSide, depth: i64, with_derived: bool) -> list[Level]:
     """Sizes by display price, best first. These levels hold no queues."""
     found: dict[int, Level] = {}
     worst: i64 = NO_RANK
+    derived = live_derived(side) if with_derived and side.derived else []
+    if derived:  # One that another has bettered is not shown.
+        worst = max([each.display_rank for each in derived])
+        found[worst] = Level(worst * side.sign, worst)
+        found[worst].size = sum([each.size for each in derived if each.display_rank == worst])
     for booked in reversed(side.levels):
         if len(found) >= depth and booked.rank < worst:
             break
@@ -40,13 +48,24 @@ def displayed(side: BookSide, depth: i64) -> list[Level]:
     return [found[each] for each in sorted(found, reverse=True)[:depth]]
 
 
+def live_derived(side: BookSide) -> list[DerivedOrder]:
+    """Derived orders never trade with each other, so one that would lock an older one is idle."""
+    others = side.book.opposite(side).derived
+    return [
+        each
+        for each in side.derived
+        if not any(o.arrival < each.arrival and are_locked(o.rank, each.rank) for o in others)
+    ]
+
+
 def national_rank(side: BookSide) -> i64:
     """That of the national best bid or offer, or NO_RANK."""
     return max(best_displayed(side).rank, side.away_rank)
 
 
-def national_best(side: BookSide) -> Level:
-    rank, own = national_rank(side), best_displayed(side)
+def national_best(side: BookSide, with_derived: bool) -> Level:
+    own = best_displayed(side) if with_derived else best_underived(side)
+    rank = max(own.rank, side.away_rank)
     if rank == NO_RANK:
         return NOTHING
     best = Level(rank * side.sign, rank)
@@ -61,3 +80,8 @@ def national_best(side: BookSide) -> Level:
 def are_locked(rank: i64, opposite_rank: i64) -> bool:
     """Whether a bid and an offer, in either order, lock or cross."""
     return rank + opposite_rank >= 0
+
+
+def _best(side: BookSide, with_derived: bool) -> Level:
+    shown = displayed(side, 1, with_derived) if side.book.state == TRADING_STATE_OPEN else []
+    return shown[0] if shown else NOTHING

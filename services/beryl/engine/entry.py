@@ -3,6 +3,7 @@
 from beryl.engine.auctions.conduct import meet_auction
 from beryl.engine.away.post_only import make_way_for
 from beryl.engine.booking import rest, work
+from beryl.engine.complex.prime import meet_in_leg
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.opening.waiting import await_opening
@@ -30,10 +31,13 @@ def enter(market: Market, incoming: Interest) -> None:
 
 
 def _arrive(market: Market, incoming: Interest) -> None:
-    auction = incoming.side.book.auction
+    book = incoming.side.book
     if incoming.post_only:
         make_way_for(incoming)
     if incoming.protection == 0:
         set_protection(incoming, incoming.mvp)
+    if book.ties > 0:
+        meet_in_leg(market, incoming)
+    auction = book.auction
     if auction is None or meet_auction(market, auction, incoming):
         work(market, incoming)

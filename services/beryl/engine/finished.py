@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from beryl.engine.complex.terms import NO_LIMIT
 from beryl.model.ids import code_of
 from beryl.model.limits import FINISHED_ORDERS_KEPT
 from beryl.model.messages import OrderState
@@ -56,7 +57,8 @@ class FinishedOrders:
     def restore(self, state: OrderState) -> None:
         at = _TERMS * self._claim(state.id, code_of(state.id), state.symbol, state.directed_to)
         kinds = [state.order_id, state.side, state.interest, state.status, state.time_in_force]
-        for term in [*kinds, state.origin, state.price, state.size, state.filled]:
+        price: i64 = NO_LIMIT if state.market else state.price
+        for term in [*kinds, state.origin, price, state.size, state.filled]:
             self._terms[at] = term
             at += 1
 
@@ -76,7 +78,8 @@ class FinishedOrders:
             status=terms[at + 3],
             time_in_force=terms[at + 4],
             origin=terms[at + 5],
-            price=terms[at + 6],
+            price=0 if terms[at + 6] == NO_LIMIT else terms[at + 6],
+            market=terms[at + 6] == NO_LIMIT,
             size=terms[at + 7],
             filled=terms[at + 8],
         )

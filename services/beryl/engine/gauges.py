@@ -52,7 +52,7 @@ def _arm(market: Market, seat: Seat, now: int) -> list[Gauge]:
     used = count.percent()
     first = Gauge(e.PROTECTION_ARM, mpid, where, "percent", used, arm.percent, arm.window)
     second = Gauge(e.PROTECTION_ARM2_CLASS, mpid, where, "engagements")
-    first.engaged, second.engaged = seat.quotes_held, seat.arm2_engaged
+    first.engaged, second.engaged = seat.quotes_held != 0, seat.arm2_engaged
     if arm2 is not None:
         second.used = len([stamp for stamp in seat.arm_stamps if stamp > now - arm2.window])
         second.limit, second.window = arm2.count, arm2.window

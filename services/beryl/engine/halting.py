@@ -5,12 +5,13 @@ from mypy_extensions import i64
 from beryl.engine.arm import hold_quotes
 from beryl.engine.auctions.conduct import interrupt
 from beryl.engine.book import Book
+from beryl.engine.complex.lifecycle import cancel_market_orders, stop_auctions
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.opening.process import begin_opening, stop_opening
 from beryl.engine.opening.waiting import stop_managing
 from beryl.engine.removal import cancel_equotes, cancel_order
-from beryl.engine.seat import seat_of
+from beryl.engine.seat import BOTH_SEGMENTS, seat_of
 from beryl.model.enums import REASON_HALT, REASON_LULD, TRADING_STATE_CLOSED, TRADING_STATE_OPEN
 from beryl.model.messages import ClassNotice
 from beryl.model.settings import MANUAL_REOPEN_DELAY, REOPEN_DELAY
@@ -63,12 +64,13 @@ def _halt(market: Market, listed: ListedClass) -> None:
     if listed.state == TRADING_STATE_CLOSED:
         return
     makers = [each for each in market.accounts.values() if each.is_appointed(listed.underlying)]
+    stop_auctions(market, listed.strategies, True)
     for book in _unclosed(listed):
         suspend(market, book, listed.unopened_state())
     for maker in makers:
         seat = seat_of(maker, listed)
         hold_quotes(market, seat, REASON_HALT)
-        seat.equotes_held = True
+        seat.equotes_held = BOTH_SEGMENTS
         cancel_equotes(market.out, maker, listed.underlying, REASON_HALT)
 
 
@@ -81,6 +83,7 @@ def _resume(market: Market, listed: ListedClass, delay: i64) -> None:
 
 
 def _enter_limit_state(market: Market, listed: ListedClass) -> None:
+    cancel_market_orders(market, listed)
     for book in listed.books:
         stop_opening(market, book)
         for order in (book.resting() if book.needs_sweep else book.managed) + book.waiting():

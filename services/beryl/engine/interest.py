@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, final
 
 from mypy_extensions import i64, mypyc_attr
 
+from beryl.engine.complex.terms import NO_LIMIT, ComplexTerms, turned
 from beryl.model.enums import (
     ORDER_STATUS_OPEN,
     SIDE_BUY,
@@ -16,7 +17,7 @@ from beryl.model.enums import (
     TIME_IN_FORCE_SAO,
 )
 from beryl.model.limits import MAX_PRICE
-from beryl.model.messages import OrderState
+from beryl.model.messages import OrderReport, OrderState
 
 if TYPE_CHECKING:
     from beryl.engine.account import Account
@@ -36,7 +37,8 @@ def is_for_an_event(time_in_force: i64) -> bool:
 @mypyc_attr(free_list_len=1)
 class Interest:
     """It has three prices: the member's `limit`, the `price` that it is booked and trades at, and
-    the one on `display`. A market order has a limit of zero and is booked beyond every real price.
+    the one on `display`. A simple market order has a limit of zero, and is booked beyond every
+    real price.
     """
 
     def __init__(
@@ -56,6 +58,8 @@ class Interest:
         self.side = side
         # The other side of the same Standard quote.
         self.twin: Interest | None = None
+        # Only interest in a strategy has these.
+        self.terms: ComplexTerms | None = None
         self.limit: i64 = 0
         self.price: i64 = 0
         self.display: i64 = 0
@@ -103,15 +107,17 @@ class Interest:
         self.leaves = size - self.filled - self.routed
 
     def furthest_price(self) -> i64:
-        return MAX_PRICE + 1 if self.limit == 0 and self.side.which == SIDE_BUY else self.limit
+        is_market_buy = self.limit == 0 and self.side.which == SIDE_BUY and self.terms is None
+        return MAX_PRICE + 1 if is_market_buy else self.limit
 
     def keeps_priority(self, limit: i64, leaves: i64) -> bool:
         """Whether new terms leave it its place: the same price, and no more size."""
         return self.level is not None and limit == self.limit and leaves <= self.leaves
 
     def state(self) -> OrderState:
+        """As its member sees it."""
         resting = self.level is not None and (self.limit != 0 or self.managed)
-        return OrderState(
+        state = OrderState(
             self.id,
             self.order_id,
             self.side.book.symbol,
@@ -133,3 +139,18 @@ class Interest:
             self.closing,
             self.routed,
         )
+        terms = self.terms
+        if terms is not None:
+            sign = terms.orientation
+            state.symbol, state.side = terms.symbol, turned(state.side, sign)
+            state.market = self.limit * self.side.sign == NO_LIMIT
+            state.booked = self.level is not None and self.price * self.side.sign != NO_LIMIT
+            state.price = 0 if state.market else self.limit * sign
+            state.book_price = state.display_price = self.price * sign if state.booked else 0
+        return state
+
+    def orient(self, report: OrderReport, terms: ComplexTerms) -> None:
+        """Puts a report of complex interest as its member wrote the strategy."""
+        report.symbol, report.side = terms.symbol, turned(report.side, terms.orientation)
+        report.market = self.limit * self.side.sign == NO_LIMIT
+        report.price = 0 if report.market else self.limit * terms.orientation

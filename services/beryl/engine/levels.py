@@ -12,6 +12,7 @@ from beryl.model.enums import ORIGIN_CUSTOMER, SIDE_BUY
 if TYPE_CHECKING:
     from beryl.engine.away.markets import AwayQuote
     from beryl.engine.book import Book
+    from beryl.engine.complex.strategy import DerivedOrder
 
 NO_RANK: Final = -(1 << 60)
 
@@ -49,6 +50,7 @@ class BookSide:
         # The away markets' quotes on this side, and the rank of the best.
         self.away: list[AwayQuote] = []
         self.away_rank: i64 = NO_RANK
+        self.derived: list[DerivedOrder] = []
         self.shown_price: i64 = 0
         self.shown_size: i64 = 0
         self.shown_customer_size: i64 = 0

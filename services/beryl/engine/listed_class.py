@@ -21,6 +21,7 @@ from beryl.model.messages import OptionClass, UnderlyingQuote
 
 if TYPE_CHECKING:
     from beryl.engine.book import Book
+    from beryl.engine.complex.strategy import Strategy
     from beryl.engine.seat import Seat
 
 
@@ -36,6 +37,9 @@ class ListedClass:
         self.luld = False
         self.underlying_quote: UnderlyingQuote | None = None
         self.books: list[Book] = []
+        self.strategies: list[Strategy] = []
+        # The stock-option strategies that follow the underlying's quote.
+        self.stock_watchers: list[Strategy] = []
         # The makers that have quoted here, by MPID.
         self.seats: dict[str, Seat] = {}
         self.feed_sequence: i64 = 0
@@ -59,6 +63,10 @@ class ListedClass:
         self.directed_overlay = OVERLAY_DIRECTED in options.overlays
         self.turner_overlay = OVERLAY_MARKET_TURNER in options.overlays
         self.entitled_plmm = options.plmm if OVERLAY_PLMM in options.overlays else ""
+
+    def all_books(self) -> list[Book]:
+        """Those of its series, and then of its strategies."""
+        return self.books + [each.book for each in self.strategies]
 
     def may_open(self) -> bool:
         is_held = self.halted or self.reopens != 0 or self.luld

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from beryl.engine.account import Account
 from beryl.engine.book import Book
+from beryl.engine.complex.strategy import Strategy
 from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.outbox import Outbox
@@ -14,7 +15,7 @@ from beryl.engine.timers import Timers
 from beryl.model.enums import PROTECTION_ARM2_FIRM, PROTECTION_RPM
 from beryl.model.halts import Halts
 from beryl.model.latches import Latches
-from beryl.model.messages import RouteOrder, Series, SetArm
+from beryl.model.messages import RouteOrder, Series, SetArm, StockLeg
 from beryl.model.policy import Policy
 from beryl.model.settings import (
     ARM_PERCENT,
@@ -23,21 +24,29 @@ from beryl.model.settings import (
     ORDER_SIZE,
     PRIORITY_WIDTH,
     PUT_VARIANCE,
+    RIP,
+    VALID_WIDTH,
 )
 
 # Order and trade ids end in three digits that name the shard, so they are unique across shards.
 _ID_STRIDE: Final = 1000
 # Each promotion of a site starts a new range of ids, so that none of a lost event is used again.
 _IDS_PER_TERM: Final = 100_000_000_000_000
+# A strategy's id is the shard's own, and above that of any series.
+FIRST_STRATEGY_ID: Final = 1 << 40
 
 
 @final
 class Route:
-    """Contracts at an away market. Once it has timed out, it is no longer any member's `order`."""
+    """An order's contracts at an away market, or a stock leg. Once timed out, it is neither."""
 
-    def __init__(self, sent: RouteOrder, order: Interest | None) -> None:
+    def __init__(self, sent: RouteOrder, order: Interest | None, leg: StockLeg | None) -> None:
         self.sent = sent
         self.order = order
+        self.stock_leg = leg
+
+    def is_awaited(self) -> bool:
+        return self.order is not None or self.stock_leg is not None
 
 
 @final
@@ -52,6 +61,8 @@ class Market:
         self.halts = Halts()
         self.timers = Timers()
         self.priority_width: i64 = 0
+        self.valid_width: i64 = 0
+        self.rip: i64 = 0
         self.default_mvp: i64 = 0
         self.put_variance: i64 = 0
         self.default_arm = SetArm()
@@ -60,6 +71,13 @@ class Market:
         self.books: dict[str, Book] = {}
         # By series id. Other shards' series leave gaps.
         self.books_by_id: list[Book | None] = []
+        # By the symbol of either orientation, and by id.
+        self.strategies: dict[str, Strategy] = {}
+        self.strategy_books: dict[int, Book] = {}
+        self.strategies_made: i64 = 0
+        # Those that are due an evaluation, and the books whose tops must wait for it.
+        self.woken: list[Strategy] = []
+        self.unsettled: list[Book] = []
         self.term: i64 = 0
         self.orders: i64 = 0
         self.trades: i64 = 0
@@ -78,6 +96,7 @@ class Market:
         """Puts what the policy and the latches say where the rules can read it at no cost."""
         policy, latches = self.policy, self.latches
         self.priority_width = policy.settings[PRIORITY_WIDTH]
+        self.valid_width, self.rip = policy.settings[VALID_WIDTH], policy.settings[RIP]
         self.default_mvp, self.put_variance = policy.settings[MVP], policy.settings[PUT_VARIANCE]
         self.default_arm = SetArm("", policy.settings[ARM_PERCENT], policy.settings[ARM_WINDOW])
         for mpid, account in self.accounts.items():
@@ -102,7 +121,15 @@ class Market:
         return book
 
     def book_by_id(self, series_id: i64) -> Book | None:
-        return self.books_by_id[series_id] if 0 <= series_id < len(self.books_by_id) else None
+        if 0 <= series_id < len(self.books_by_id):
+            return self.books_by_id[series_id]
+        return self.strategy_books.get(series_id)
+
+    def size_limit(self, account: Account, book: Book, name: str) -> i64:
+        """A firm's limit on the size of one order, in the book's class."""
+        firm = account.member.firm
+        most: i64 = self.policy.class_limits(firm, name).get(book.listed.underlying, 0)
+        return most or self.policy.limit(firm, name)
 
     def next_order_id(self) -> i64:
         self.orders += 1

@@ -6,8 +6,8 @@ from beryl.engine.account import Account
 from beryl.engine.arm import hold_quotes
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
-from beryl.engine.removal import cancel_equotes, cancel_order, cancel_quotes
-from beryl.engine.seat import Seat, seat_of
+from beryl.engine.removal import cancel_order, cancel_quotes, open_equotes
+from beryl.engine.seat import BOTH_SEGMENTS, Seat, seat_of
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     INTEREST_KIND_QUOTE,
@@ -65,18 +65,22 @@ def inherit_blocks(market: Market, newcomer: Account) -> None:
 
 
 def purge(market: Market, account: Account, asked: Purge, result: ControlResult) -> None:
+    segments = asked.segment or BOTH_SEGMENTS
     for seat in _appointed_seats(market, account, asked.underlying):
-        result.quote_sides += hold_quotes(market, seat, REASON_MASS_CANCEL)
-        seat.equotes_held = seat.equotes_held or not asked.standard_only
-    if not asked.standard_only:
-        result.orders += cancel_equotes(market.out, account, asked.underlying, REASON_MASS_CANCEL)
+        result.quote_sides += hold_quotes(market, seat, REASON_MASS_CANCEL, segments)
+        if not asked.standard_only:
+            seat.equotes_held |= segments
+    for equote in [] if asked.standard_only else open_equotes(account, asked.underlying):
+        if equote.side.book.segment & segments != 0:
+            cancel_order(market.out, equote, REASON_MASS_CANCEL)
+            result.orders += 1
 
 
 def pull_quotes(market: Market, account: Account, underlying: str, reason: i64) -> i64:
     """Cancels Standard quotes with no need to re-enter, and returns how many sides."""
     count: i64 = 0
     for seat in seats_of(market, account, underlying):
-        sides = seat.live_sides(seat.listed.books)
+        sides = seat.live_sides(seat.listed.all_books())
         cancel_quotes(market.out, account, sides, reason)
         count += len(sides)
     return count

@@ -12,7 +12,9 @@ from beryl.engine.outbox import Outbox
 from beryl.engine.removal import finish
 from beryl.engine.single_side import protect_side
 from beryl.model.enums import (
+    CONDITION_COMPLEX_AUCTION,
     CONDITION_ISO,
+    CONDITION_NULLIFIED,
     CONDITION_OPENING,
     CONDITION_UNCROSS,
     INTEREST_KIND_ORDER,
@@ -50,7 +52,20 @@ def execute_all(
 def execute(market: Market, taker: Interest, share: Share, price: i64, condition: i64) -> None:
     """Either party may be on the book or off it. Call `check_protections` afterwards."""
     maker, size = share.interest, share.size
+    trade = record_trade(market, taker, share, price, condition)
+    maker.side.shrink(maker, size)
+    taker.side.shrink(taker, size)
+    fill(market, maker, trade)
+    fill(market, taker, trade)
+    publish_sale(market.out, maker.side.book, trade.trade_id, price, size, condition)
+
+
+def record_trade(
+    market: Market, taker: Interest, share: Share, price: i64, condition: i64
+) -> Trade:
+    maker, size = share.interest, share.size
     book = maker.side.book
+    is_passive = condition in (CONDITION_OPENING, CONDITION_UNCROSS, CONDITION_COMPLEX_AUCTION)
     buyer, seller = maker, taker
     if taker.side.which == SIDE_BUY:
         buyer, seller = taker, maker
@@ -63,16 +78,12 @@ def execute(market: Market, taker: Interest, share: Share, price: i64, condition
         buy_order_id=buyer.order_id,
         seller=seller.owner.mpid,
         sell_order_id=seller.order_id,
-        aggressor=0 if condition in (CONDITION_OPENING, CONDITION_UNCROSS) else taker.side.which,
+        aggressor=0 if is_passive else taker.side.which,
         tier=share.tier,
         condition=condition,
     )
     market.out.record(trade)
-    maker.side.shrink(maker, size)
-    taker.side.shrink(taker, size)
-    fill(market, maker, trade)
-    fill(market, taker, trade)
-    _publish_sale(market.out, book, trade)
+    return trade
 
 
 def fill(market: Market, interest: Interest, trade: Trade) -> OrderReport:
@@ -107,16 +118,12 @@ def check_protections(market: Market) -> None:
         check_arm(market)
 
 
-def _publish_sale(out: Outbox, book: Book, trade: Trade) -> None:
+def publish_sale(
+    out: Outbox, book: Book, trade_id: i64, price: i64, size: i64, condition: i64
+) -> None:
     last = book.last_sale
-    sale = Sale(
-        underlying=book.listed.underlying,
-        symbol=book.symbol,
-        trade_id=trade.trade_id,
-        price=trade.price,
-        size=trade.size,
-        volume=trade.size if last is None else last.volume + trade.size,
-        condition=trade.condition,
-    )
+    volume: i64 = 0 if last is None else last.volume
+    volume = max(volume - size, i64(0)) if condition == CONDITION_NULLIFIED else volume + size
+    sale = Sale(0, 0, book.listed.underlying, book.symbol, trade_id, price, size, volume, condition)
     book.last_sale = sale
     out.publish(book.listed, sale)

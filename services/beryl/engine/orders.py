@@ -1,7 +1,6 @@
 """New orders, eQuotes, cancels and replaces (Rules 516 and 517)."""
 
-from mypy_extensions import i64
-
+from beryl.engine.acceptance import accept, origin_of, reject
 from beryl.engine.account import Account
 from beryl.engine.admission import Admission
 from beryl.engine.checks import (
@@ -16,6 +15,8 @@ from beryl.engine.checks import (
     check_size,
     check_state,
 )
+from beryl.engine.complex.entry import enter_complex, prepare
+from beryl.engine.complex.orders import check_complex_replace, new_complex_equote, new_complex_order
 from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
@@ -27,7 +28,6 @@ from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     ORDER_STATUS_REPLACED,
     ORDER_STATUS_WORDS,
-    ORIGIN_FIRM,
     ORIGIN_MARKET_MAKER,
     REASON_AUCTION,
     REASON_BLOCKED,
@@ -36,18 +36,19 @@ from beryl.model.enums import (
     REASON_ROUTING,
     REASON_RPM,
     REASON_UNKNOWN_ORDER,
-    REPORT_KIND_ACCEPTED,
     REPORT_KIND_REPLACED,
     TIME_IN_FORCE_DAY,
     TIME_IN_FORCE_IOC,
 )
 from beryl.model.ids import code_of
 from beryl.model.messages import CancelOrder, EQuote, NewOrder, ReplaceOrder, Request
-from beryl.model.rejections import rejection_of
 
 
 def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
-    account, book = admission.account, market.books[request.symbol]
+    account, book = admission.account, market.books.get(request.symbol)
+    if book is None:
+        new_complex_order(market, admission, request)
+        return
     limit, code, side = request.price, code_of(request.id), book.side(request.side)
     refusal = (
         check_id(account, request.id, code)
@@ -67,14 +68,10 @@ def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
         request.id,
         market.next_order_id(),
         request.time_in_force,
-        request.origin,
+        origin_of(account, request.origin),
     )
     if order.time_in_force <= TIME_IN_FORCE_DAY:
         order.time_in_force = TIME_IN_FORCE_IOC if request.iso else TIME_IN_FORCE_DAY
-    if account.is_maker:
-        order.origin = ORIGIN_MARKET_MAKER
-    elif order.origin == 0:
-        order.origin = ORIGIN_FIRM
     order.directed_to, order.session = request.directed_to, market.out.session
     order.post_only, order.dnr, order.iso = request.post_only, request.dnr, request.iso
     order.attributable, order.closing = request.attributable, request.closing
@@ -84,7 +81,10 @@ def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
 
 
 def new_equote(market: Market, account: Account, request: EQuote) -> None:
-    book = market.books[request.symbol]
+    book = market.books.get(request.symbol)
+    if book is None:
+        new_complex_equote(market, account, request)
+        return
     refusal = check_equote(account, book, request)
     if refusal is None:
         seat = seat_of(account, book.listed)
@@ -140,29 +140,23 @@ def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -
         cancel_order(market.out, order, REASON_REQUESTED).previous_id = request.id
         return
     account.count_contracts(order, leaves - order.leaves)
-    keeps_priority = order.keeps_priority(request.price, leaves)
+    limit = request.price if order.terms is None else request.price * order.terms.orientation
+    keeps_priority = order.keeps_priority(limit, leaves)
     if keeps_priority:
         side.shrink(order, order.leaves - leaves)
         order.size = request.size
     else:
         side.remove(order)
-        order.set_terms(request.price, request.size)
+        order.set_terms(limit, request.size)
         order.protection = order.resubmissions = 0
     market.out.report(REPORT_KIND_REPLACED, order).previous_id = request.id
-    if not keeps_priority:
+    if keeps_priority:
+        return
+    if side.book.strategy is None:
         enter(market, order)
-
-
-def reject(market: Market, account: Account, request: Request, refusal: Refusal) -> None:
-    market.out.tell(account, rejection_of(request, refusal.reason, refusal.text))
-
-
-def accept(market: Market, interest: Interest, code: i64, limit: i64, size: i64) -> None:
-    interest.code = code
-    interest.set_terms(limit, size)
-    interest.owner.adopt(interest)
-    interest.owner.count_contracts(interest, size)
-    market.out.report(REPORT_KIND_ACCEPTED, interest)
+    else:
+        prepare(market, side.book.strategy)
+        enter_complex(market, order)
 
 
 def _check_stopped(admission: Admission, order: Interest) -> Refusal | None:
@@ -176,6 +170,8 @@ def _check_replace(
     market: Market, admission: Admission, order: Interest, request: ReplaceOrder
 ) -> Refusal | None:
     side, book, price = order.side, order.side.book, request.price
+    if order.terms is not None:
+        return check_complex_replace(market, admission, order, request)
     if order.routed > 0:
         return Refusal(
             REASON_ROUTING, "part of the order is at an away market; it can be cancelled"
@@ -210,7 +206,7 @@ def _open_order(
     """The member's own open order of that id; if it cannot be changed, the request is rejected."""
     code = code_of(id)
     order = account.orders.get(id, code)
-    if order is not None and order.side.book.symbol == symbol:
+    if order is not None and order.side.book.is_named(symbol):
         if order.paired:
             refusal = Refusal(REASON_AUCTION, "a paired order cannot be cancelled or replaced")
         elif equote_only and order.kind != INTEREST_KIND_EQUOTE:

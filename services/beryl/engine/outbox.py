@@ -50,6 +50,8 @@ class Outbox:
             filled=interest.filled,
             leaves=interest.leaves + interest.routed,
         )
+        if interest.terms is not None:
+            interest.orient(report, interest.terms)
         self._send(interest.owner, report)
         return report
 
@@ -70,6 +72,8 @@ class Outbox:
         for account in self._users:
             usage = self.usage(account)
             usage.open_orders, usage.open_contracts = account.open_orders(), account.open_contracts
+            usage.complex_open_orders = account.complex_orders
+            usage.complex_open_contracts = account.complex_contracts
             self.record(usage)
             account.usage = None
         self._users.clear()

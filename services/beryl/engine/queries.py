@@ -1,7 +1,9 @@
 """Answers questions about a shard without changing it."""
 
-from typing import Any, Final
+from typing import Final
 
+from beryl.engine.complex.listing import definition_of
+from beryl.engine.complex.views import view_strategy
 from beryl.engine.display import displayed, national_best
 from beryl.engine.halting import notice_of
 from beryl.engine.interest import Interest
@@ -9,11 +11,12 @@ from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.model.enums import TRADING_STATE_OPEN
 from beryl.model.ids import code_of
+from beryl.model.message import altered
 from beryl.model.messages import (
     BookQuery,
     BookView,
+    Leg,
     MarketBatch,
-    MarketUpdate,
     OrderList,
     OrdersQuery,
     PriceLevel,
@@ -21,6 +24,7 @@ from beryl.model.messages import (
     SourceStatus,
 )
 from beryl.model.settings import RECONNECT_DELAY
+from beryl.model.strategies import is_stock, is_strategy, legs_of, reverse, text_of
 
 _DEFAULT_DEPTH: Final = 10
 
@@ -36,18 +40,28 @@ def list_orders(market: Market, mpid: str, query: OrdersQuery) -> OrderList:
     else:
         quotes = _quotes(market, mpid, query.symbol) if query.quotes else []
         found = [each.state() for each in account.orders.oldest_first() + quotes]
-    return OrderList([each for each in found if query.symbol in ("", each.symbol)])
+    names = [query.symbol]
+    if is_strategy(query.symbol):
+        names.append(text_of(reverse(legs_of(query.symbol))))
+    return OrderList([each for each in found if not query.symbol or each.symbol in names])
 
 
 def view_book(market: Market, query: BookQuery) -> BookView:
-    book = market.books[query.symbol]
-    depth = query.depth if query.depth > 0 else _DEFAULT_DEPTH
+    book, depth = market.books.get(query.symbol), query.depth if query.depth > 0 else _DEFAULT_DEPTH
+    if book is None:
+        return view_strategy(market, query.symbol, depth)
     view = BookView(book.symbol, book.state, last_sale=book.last_sale)
     if book.state == TRADING_STATE_OPEN:
         view.bids, view.offers = _levels(book.bids, depth), _levels(book.offers, depth)
     view.national_bid, view.national_offer = _national(book.bids), _national(book.offers)
     view.auction, view.underlying_quote = book.running(), book.listed.underlying_quote
     return view
+
+
+def has_listed(market: Market, symbol: str) -> bool:
+    """Whether the shard has heard of the series, or of every leg of the strategy."""
+    legs = legs_of(symbol) if is_strategy(symbol) else [Leg(1, symbol)]
+    return all(leg.symbol in market.books or is_stock(leg) for leg in legs)
 
 
 def market_snapshot(market: Market, underlying: str) -> MarketBatch:
@@ -59,13 +73,16 @@ def market_snapshot(market: Market, underlying: str) -> MarketBatch:
     if listed.halted or listed.reopens or listed.luld:
         batch.updates.append(notice_of(listed))
         batch.updates[-1].stamp = market.out.stamp
-    for book in listed.books:
+    for book in listed.all_books():
+        if book.strategy is not None:
+            batch.updates.append(definition_of(book.strategy))
+            batch.updates[-1].stamp = market.out.stamp
         top = book.top()
         top.stamp = market.out.stamp
         batch.updates.append(top)
         for update in (book.last_sale, book.running()):
             if update is not None:
-                batch.updates.append(_unnumbered(update))
+                batch.updates.append(altered(update, sequence=0))
     return batch
 
 
@@ -85,7 +102,9 @@ def reconnect_in(market: Market, mpid: str, port: str, now: int) -> int:
 
 def add_counts(market: Market, status: SourceStatus) -> None:
     status.trades = market.trades
-    status.open_orders = sum([account.open_orders() for account in market.accounts.values()])
+    status.open_orders = sum(
+        [each.open_orders() + each.complex_orders for each in market.accounts.values()]
+    )
     status.open_routes, status.overdue_routes = len(market.routes), market.overdue_routes
 
 
@@ -94,23 +113,19 @@ def _quotes(market: Market, mpid: str, symbol: str) -> list[Interest]:
     for listed in market.classes.values():
         seat = listed.seats.get(mpid)
         if seat is not None:
-            sides += seat.live_sides([book for book in listed.books if symbol in ("", book.symbol)])
+            sides += seat.live_sides(
+                [b for b in listed.all_books() if not symbol or b.is_named(symbol)]
+            )
     return sides
 
 
-def _unnumbered(update: MarketUpdate) -> MarketUpdate:
-    fields: dict[str, Any] = update.fields()
-    fields["sequence"] = 0
-    return type(update)(**fields)
-
-
 def _national(side: BookSide) -> PriceLevel | None:
-    best = national_best(side)
+    best = national_best(side, True)
     return PriceLevel(best.price, best.size, best.customer_size) if best.size else None
 
 
 def _levels(side: BookSide, depth: int) -> list[PriceLevel]:
-    shown = displayed(side, min(depth, len(side.levels) + len(side.book.managed)))
+    shown = displayed(side, min(depth, len(side.levels) + len(side.book.managed) + 1), True)
     levels = {each.price: PriceLevel(each.price, each.size, each.customer_size) for each in shown}
     for interest in side.reaching(shown[-1].rank) if shown else []:
         level = levels.get(interest.display)

@@ -7,12 +7,13 @@ from beryl.engine.arm import reset_on_quote
 from beryl.engine.away.post_only import post_only_objection
 from beryl.engine.book import Book
 from beryl.engine.checks import is_side
+from beryl.engine.complex.orders import enter_complex_quote
 from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.removal import withdraw
 from beryl.engine.seat import Seat, seat_of
-from beryl.engine.settling import review
+from beryl.engine.settling import review, settle
 from beryl.model.enums import (
     INTEREST_KIND_QUOTE,
     REASON_BAD_INSTRUCTION,
@@ -37,7 +38,10 @@ def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
     seat: Seat | None = None
     for index in range(count):
         book = market.book_by_id(series[index])
-        if book is None:
+        if book is None and bulk.symbols:
+            settle(market)  # The strategy must first follow what the bulk has done to its legs.
+            reasons[index] = enter_complex_quote(market, account, bulk, index)
+        elif book is None:
             reasons[index] = REASON_UNKNOWN_SERIES
         elif not account.is_maker:
             reasons[index] = REASON_NOT_PERMITTED

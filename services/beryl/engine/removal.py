@@ -5,6 +5,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
+from beryl.engine.complex.terms import turned
 from beryl.engine.interest import Interest
 from beryl.engine.outbox import Outbox
 from beryl.model.enums import (
@@ -66,20 +67,18 @@ def open_equotes(owner: Account, underlying: str) -> list[Interest]:
     ]
 
 
-def cancel_equotes(out: Outbox, owner: Account, underlying: str, reason: i64) -> i64:
-    """Returns how many."""
-    equotes = open_equotes(owner, underlying)
-    for equote in equotes:
+def cancel_equotes(out: Outbox, owner: Account, underlying: str, reason: i64) -> None:
+    for equote in open_equotes(owner, underlying):
         cancel_order(out, equote, reason)
-    return len(equotes)
 
 
 def cancel_quotes(out: Outbox, owner: Account, sides: list[Interest], reason: i64) -> None:
     for start in range(0, len(sides), _SIDES_PER_REPORT):
         report = QuotesCancelled(reason=reason)
         for quote in sides[start : start + _SIDES_PER_REPORT]:
-            report.symbols.append(quote.side.book.symbol)
-            report.sides.append(quote.side.which)
+            side, terms = quote.side, quote.terms
+            report.symbols.append(side.book.symbol if terms is None else terms.symbol)
+            report.sides.append(turned(side.which, 1 if terms is None else terms.orientation))
             report.sizes.append(withdraw(quote))
         out.tell(owner, report)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import i64
 
@@ -16,7 +16,10 @@ from beryl.model.enums import (
     REASON_BLOCKED,
     REASON_REENTRY_REQUIRED,
     REASON_SSP,
+    SEGMENT_COMPLEX,
+    SEGMENT_SIMPLE,
     SIDE_BUY,
+    SIDE_SELL,
     TIME_IN_FORCE_DAY,
 )
 
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
     from beryl.engine.book import Book
     from beryl.engine.levels import BookSide
     from beryl.engine.listed_class import ListedClass
+
+BOTH_SEGMENTS: Final = SEGMENT_SIMPLE | SEGMENT_COMPLEX
 
 
 @final
@@ -33,9 +38,9 @@ class Seat:
         self.listed = listed
         self.index = index
         self.appointed = owner.is_appointed(listed.underlying)
-        # It must re-enter before it sends these again.
-        self.quotes_held = False
-        self.equotes_held = False
+        # The segments, as bits, in which it must re-enter before it sends these again.
+        self.quotes_held: i64 = 0
+        self.equotes_held: i64 = 0
         self.count = ArmCount()
         # When ARM lately engaged, for ARM² class protection.
         self.arm_stamps: list[int] = []
@@ -50,7 +55,8 @@ class Seat:
             return REASON_BLOCKED
         if kind == INTEREST_KIND_QUOTE and (self.arm2_engaged or owner.arm2_engaged):
             return REASON_ARM2
-        if self.quotes_held if kind == INTEREST_KIND_QUOTE else self.equotes_held:
+        held = self.quotes_held if kind == INTEREST_KIND_QUOTE else self.equotes_held
+        if held != 0 and held & side.book.segment != 0:
             return REASON_REENTRY_REQUIRED
         return REASON_SSP if len(self.ssp) > 0 and side_key(side) in self.ssp else 0
 
@@ -82,6 +88,12 @@ class Seat:
                 if offer is not None and offer.leaves > 0:
                     sides.append(offer)
         return sides
+
+    def forget_executions(self, book: Book) -> None:
+        bid = book.quotes[self.index] if self.index < len(book.quotes) else None
+        if bid is not None:
+            self.count.forget(bid)
+            self.count.forget(self.quote(book, SIDE_SELL))
 
     def _new_side(self, side: BookSide) -> Interest:
         return Interest(

@@ -30,13 +30,16 @@ def clear_self_crosses(out: Outbox, book: Book) -> None:
     crossing = book.bids.reaching(-book.offers.best_rank) + book.offers.reaching(
         -book.bids.best_rank
     )
-    crossing.sort(key=lambda interest: interest.arrival)
+    makers = [each for each in crossing if each.owner.is_maker]
+    clear_crossing(out, makers, {each: each.price * each.side.sign for each in makers})
+
+
+def clear_crossing(out: Outbox, makers: list[Interest], ranks: dict[Interest, int]) -> None:
     earlier: dict[str, list[Interest]] = {}
-    for newer in crossing:
-        if newer.owner.is_maker:
-            own = earlier.setdefault(newer.owner.mpid, [])
-            for older in own:
-                meets = (newer.price - older.price) * newer.side.sign >= 0
-                if meets and older.side is not newer.side and older.leaves > 0:
-                    cancel(out, older, REASON_SELF_TRADE)
-            own.append(newer)
+    for newer in sorted(makers, key=lambda interest: interest.arrival):
+        own = earlier.setdefault(newer.owner.mpid, [])
+        for older in own:
+            meets = ranks[newer] + ranks[older] >= 0
+            if meets and older.side is not newer.side and older.leaves > 0:
+                cancel(out, older, REASON_SELF_TRADE)
+        own.append(newer)

@@ -9,6 +9,9 @@ from beryl.engine.auctions.conduct import conclude
 from beryl.engine.auctions.pairing import new_cross
 from beryl.engine.away.news import take_away_quotes
 from beryl.engine.away.route_results import take_result, time_out
+from beryl.engine.complex.lifecycle import fire
+from beryl.engine.complex.listing import wake_all
+from beryl.engine.complex.pairing import new_complex_cross
 from beryl.engine.controls import control
 from beryl.engine.directives import carry_out, concerns
 from beryl.engine.halting import reopen
@@ -93,7 +96,9 @@ class Shard:
         elif isinstance(command, AwayQuotes):
             take_away_quotes(self.market, command)
         elif isinstance(command, UnderlyingQuote):
-            self.market.classes[command.underlying].underlying_quote = command
+            listed = self.market.classes[command.underlying]
+            listed.underlying_quote = command
+            wake_all(self.market, listed.stock_watchers)
         elif isinstance(command, Timer):
             self._fire(command)
         elif isinstance(command, RouteResult):
@@ -126,8 +131,10 @@ class Shard:
         market.timers.forget_through(timer)
         listed, book = market.classes[timer.underlying], market.book_by_id(timer.series)
         if book is None:
-            if listed.reopens == timer.due:
+            if timer.series == 0 and listed.reopens == timer.due:
                 reopen(market, listed)
+        elif book.strategy is not None:
+            fire(market, book.strategy, timer.due)
         elif book.auction is not None and book.auction.notice.ends == timer.due:
             conclude(market, book.auction, None)
         elif book.opening is not None and book.opening.ends == timer.due:
@@ -181,8 +188,10 @@ class Shard:
             replace_order(market, admission, request)
         elif isinstance(request, EQuote):
             new_equote(market, account, request)
-        elif isinstance(request, Cross):
+        elif isinstance(request, Cross) and request.symbol in market.books:
             new_cross(market, admission, request)
+        elif isinstance(request, Cross):
+            new_complex_cross(market, admission, request)
         elif isinstance(request, Control):
             control(market, account, request, "" if batch.terms is None else batch.terms.port)
 

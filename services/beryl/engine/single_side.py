@@ -18,5 +18,5 @@ def protect_side(out: Outbox, exhausted: Interest) -> None:
     standard = [quote for quote in seat.live_sides([book]) if quote.side is side]
     cancel_quotes(out, seat.owner, standard, REASON_SSP)
     for equote in open_equotes(seat.owner, book.listed.underlying):
-        if equote.side is side:
+        if equote.side is side and book.strategy is None:  # A cAOC eQuote is spared.
             cancel_order(out, equote, REASON_SSP)

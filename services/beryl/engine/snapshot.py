@@ -3,6 +3,8 @@
 from beryl.engine.account import Account
 from beryl.engine.arm_count import Execution
 from beryl.engine.book_snapshot import load_book, save_book
+from beryl.engine.complex.derived import derive
+from beryl.engine.complex.snapshot import load_strategy, save_strategy
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market, Route
 from beryl.engine.seat import Seat, seat_of
@@ -34,6 +36,7 @@ def save(market: Market) -> ShardSnapshot:
         term=market.term,
         halts=market.halts.changes(),
         routes_sent=market.routes_sent,
+        strategies_made=market.strategies_made,
         routes=[_save_route(route) for route in market.routes.values()],
         policy=market.policy.changes(),
         latches=market.latches.snapshot(),
@@ -47,11 +50,8 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.out.sequence, market.out.stamp = saved.sequence, saved.stamp
     market.trading_date, market.closed = saved.trading_date, saved.closed
     market.orders, market.trades, market.arrivals = saved.orders, saved.trades, saved.arrivals
-    market.term, market.routes_sent, market.halts = (
-        saved.term,
-        saved.routes_sent,
-        Halts(saved.halts),
-    )
+    market.term, market.halts = saved.term, Halts(saved.halts)
+    market.routes_sent, market.strategies_made = saved.routes_sent, saved.strategies_made
     market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
     for account in saved.accounts:
         _load_account(market, account)
@@ -59,27 +59,29 @@ def load(market: Market, saved: ShardSnapshot) -> None:
         _load_class(market, saved_class)
     for route in saved.routes:
         _load_route(market, route)
-    while market.out.touched.take() is not None:  # There is no news.
-        pass
     market.read_policy()
+    for listed in market.classes.values():
+        for strategy in listed.strategies:
+            derive(market, strategy)
+        for book in listed.all_books():  # There is no news.
+            book.take_news()
+    while market.out.touched.take() is not None:
+        pass
 
 
 def _save_route(route: Route) -> RouteSnapshot:
-    order = route.order
-    return (
-        RouteSnapshot(route.sent)
-        if order is None
-        else RouteSnapshot(route.sent, order.owner.mpid, order.id)
-    )
+    saved, order = RouteSnapshot(route.sent, stock_leg=route.stock_leg), route.order
+    if order is not None:
+        saved.mpid, saved.id = order.owner.mpid, order.id
+    return saved
 
 
 def _load_route(market: Market, saved: RouteSnapshot) -> None:
     assert saved.route is not None
-    order = (
-        market.accounts[saved.mpid].orders.get(saved.id, code_of(saved.id)) if saved.id else None
-    )
-    market.routes[saved.route.route_id] = Route(saved.route, order)
-    if order is None:
+    route = market.routes[saved.route.route_id] = Route(saved.route, None, saved.stock_leg)
+    if saved.id:
+        route.order = market.accounts[saved.mpid].orders.get(saved.id, code_of(saved.id))
+    if not route.is_awaited():
         market.overdue_routes += 1
 
 
@@ -121,6 +123,7 @@ def _save_class(listed: ListedClass) -> ClassSnapshot:
         books,
         listed.reopens,
         listed.underlying_quote,
+        [save_strategy(each) for each in listed.strategies],
     )
 
 
@@ -137,6 +140,8 @@ def _load_class(market: Market, saved: ClassSnapshot) -> None:
         seat_of(market.accounts[seat.mpid], listed)
     for book in saved.books:
         load_book(market, listed, book)
+    for strategy in saved.strategies:
+        load_strategy(market, strategy)
     for seat in saved.seats:
         _load_seat(market, listed.seats[seat.mpid], seat)
 

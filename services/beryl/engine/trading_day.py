@@ -5,6 +5,7 @@ from mypy_extensions import i64
 from beryl.engine.auctions.conduct import conclude
 from beryl.engine.away.markets import clear_away
 from beryl.engine.book import Book
+from beryl.engine.complex.lifecycle import start_strategies_day, stop_auctions
 from beryl.engine.finished import FinishedOrders
 from beryl.engine.halting import suspend
 from beryl.engine.listed_class import ListedClass
@@ -31,6 +32,7 @@ def start_day(market: Market, date: i64) -> None:
         account.finished = FinishedOrders()
     for listed in market.classes.values():
         listed.state = TRADING_STATE_PRE_OPEN
+        start_strategies_day(market, listed)
         for book in listed.books:
             book.last_sale, book.has_opened = None, False
             if book.expiry >= date:
@@ -52,10 +54,10 @@ def close_day(market: Market, regular_only: bool) -> None:
     """An index series stops at the regular close on its last day."""
     market.closed = not regular_only
     for listed in market.classes.values():
-        books = [book for book in listed.books if book.state != TRADING_STATE_CLOSED]
+        books = [book for book in listed.all_books() if book.state != TRADING_STATE_CLOSED]
         if not regular_only or listed.options.close != CLOSE_LATE:
-            listed.state, listed.reopens, listed.underlying_quote = TRADING_STATE_CLOSED, 0, None
             _close(market, listed, books)
+            listed.state, listed.reopens, listed.underlying_quote = TRADING_STATE_CLOSED, 0, None
         elif listed.options.style == STYLE_EUROPEAN:
             _close(market, listed, [book for book in books if book.expiry <= market.trading_date])
 
@@ -64,7 +66,8 @@ def take_over(market: Market, term: i64) -> None:
     """At a promoted site orders stay, all quotes are stale, and every series must open again."""
     market.term = term
     for listed in market.classes.values():
-        _pull_quotes(market, listed, listed.books, REASON_SITE_FAILOVER)
+        stop_auctions(market, listed.strategies, True)
+        _pull_quotes(market, listed, listed.all_books(), REASON_SITE_FAILOVER)
         if listed.state == TRADING_STATE_OPEN:
             listed.state = TRADING_STATE_PRE_OPEN
         for book in listed.books:
@@ -77,6 +80,7 @@ def take_over(market: Market, term: i64) -> None:
 
 def _close(market: Market, listed: ListedClass, books: list[Book]) -> None:
     """Only GTC orders stay, and those only until their series' last day (Rule 516)."""
+    stop_auctions(market, [book.strategy for book in books if book.strategy is not None], False)
     for book in books:
         if book.auction is not None:
             conclude(market, book.auction, None)
@@ -88,8 +92,9 @@ def _close(market: Market, listed: ListedClass, books: list[Book]) -> None:
                 cancel_order(market.out, order, REASON_END_OF_DAY)
             elif book.expiry <= market.trading_date:
                 cancel_order(market.out, order, REASON_SERIES_EXPIRED)
-        suspend(market, book, TRADING_STATE_CLOSED)
-        clear_away(book)
+        if book.strategy is None:  # A strategy follows its legs.
+            suspend(market, book, TRADING_STATE_CLOSED)
+            clear_away(book)
 
 
 def _pull_quotes(market: Market, listed: ListedClass, books: list[Book], reason: i64) -> None:

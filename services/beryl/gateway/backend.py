@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from beryl.directory.directory import Directory
-from beryl.directory.queries import merge_gauges, merge_orders, place_of
+from beryl.directory.queries import merge_gauges, merge_orders
 from beryl.gateway.restarting import exit_soon
 from beryl.gateway.roll import Roll
 from beryl.links.calls import unanswerable
@@ -93,7 +93,7 @@ class Backend:
     async def orders(self, mpid: str, query: m.OrdersQuery) -> m.OrderList:
         shards = self.shards
         if query.symbol:
-            place = place_of(self.directory, query.symbol)
+            place = self.directory.router.place_of(query.symbol)
             query.symbol, shards = place.series.symbol, [self.shards[place.shard]]
         question = m.AskOrders(mpid, query)
         return merge_orders(await asyncio.gather(*(s.ask(question, m.OrderList) for s in shards)))

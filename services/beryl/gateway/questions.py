@@ -28,7 +28,7 @@ class Questions:
         return await self._backend.orders(port.mpid, query)
 
     async def book(self, port: m.Port, query: m.BookQuery) -> m.BookView:
-        place = queries.place_of(self._directory, query.symbol)
+        place = self._directory.router.place_of(query.symbol)
         question = m.AskBook(m.BookQuery(place.series.symbol, query.depth))
         return await self._backend.shards[place.shard].ask(question, m.BookView)
 

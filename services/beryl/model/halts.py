@@ -1,4 +1,4 @@
-"""Which classes are halted (Rule 504), or in a Limit or Straddle State (Rule 530)."""
+"""Which classes are halted (Rule 504), in a Limit State (530), or under the short sale test."""
 
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -11,6 +11,7 @@ class Halts:
         self.automatic: set[str] = set()
         self.manual: set[str] = set()
         self.luld: set[str] = set()
+        self.ssr: set[str] = set()
         for change in changes or ():
             self.learn(change)
 
@@ -24,6 +25,10 @@ class Halts:
                 self.luld.add(change.underlying)
             case m.UnderlyingStatus(event=e.UNDERLYING_EVENT_LULD_OFF):
                 self.luld.discard(change.underlying)
+            case m.UnderlyingStatus(event=e.UNDERLYING_EVENT_SSR_ON):
+                self.ssr.add(change.underlying)
+            case m.UnderlyingStatus(event=e.UNDERLYING_EVENT_SSR_OFF):
+                self.ssr.discard(change.underlying)
             case m.SetManualHalt(halted=True):
                 self.manual.add(change.underlying)
             case m.SetManualHalt(underlying=""):
@@ -42,5 +47,6 @@ class Halts:
         return [
             *(m.UnderlyingStatus(each, e.UNDERLYING_EVENT_HALT) for each in sorted(self.automatic)),
             *(m.UnderlyingStatus(each, e.UNDERLYING_EVENT_LULD_ON) for each in sorted(self.luld)),
+            *(m.UnderlyingStatus(each, e.UNDERLYING_EVENT_SSR_ON) for each in sorted(self.ssr)),
             *(m.SetManualHalt(each, True) for each in sorted(self.manual)),
         ]

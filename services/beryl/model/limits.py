@@ -24,3 +24,10 @@ MAX_REQUESTS_PER_MESSAGE: Final = 1000
 # What a shard remembers for each MPID. The bounds keep its memory flat.
 FINISHED_ORDERS_KEPT: Final = 100_000
 SESSIONS_KEPT: Final = 1024
+
+MAX_LEGS: Final = 8
+MAX_RATIO: Final = 20
+# The text of a strategy, however it is spaced.
+MAX_STRATEGY_LENGTH: Final = 400
+# In one class. Those that are empty are forgotten overnight.
+MAX_STRATEGIES: Final = 50_000

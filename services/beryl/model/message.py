@@ -1,6 +1,6 @@
 """The base of every class that is generated from the protos."""
 
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from mypy_extensions import mypyc_attr
 
@@ -22,3 +22,11 @@ class Message:
     def __repr__(self) -> str:
         shown = [f"{name}={value!r}" for name, value in self.fields().items() if value]
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+M = TypeVar("M", bound=Message)
+
+
+def altered(message: M, **changes: object) -> M:
+    """A shallow copy with other values in some fields."""
+    return type(message)(**message.fields() | changes)

@@ -2,7 +2,12 @@
 
 from mypy_extensions import i64
 
-from beryl.model.enums import INTEREST_KIND_EQUOTE, INTEREST_KIND_ORDER, REPORT_KIND_REJECTED
+from beryl.model.enums import (
+    INTEREST_KIND_EQUOTE,
+    INTEREST_KIND_ORDER,
+    ORDER_TYPE_MARKET,
+    REPORT_KIND_REJECTED,
+)
 from beryl.model.messages import (
     CancelOrder,
     Control,
@@ -17,6 +22,7 @@ from beryl.model.messages import (
     Report,
     Request,
 )
+from beryl.model.strategies import is_strategy
 
 
 def rejection_of(request: Request, reason: i64, text: str) -> Report:
@@ -32,6 +38,8 @@ def rejection_of(request: Request, reason: i64, text: str) -> Report:
     if isinstance(request, (NewOrder, EQuote, Cross)):
         report.id, report.symbol, report.side = request.id, request.symbol, request.side
         report.price, report.size = request.price, request.size
+        if isinstance(request, NewOrder) and request.type == ORDER_TYPE_MARKET:
+            report.market = is_strategy(request.symbol)
         if isinstance(request, EQuote):
             report.interest = INTEREST_KIND_EQUOTE
     elif isinstance(request, ReplaceOrder):

@@ -10,7 +10,7 @@ from beryl.model.dates import format_duration, parse_duration
 from beryl.model.errors import InputError, unknown
 from beryl.model.limits import MAX_ARM_PERCENT, MAX_COUNT, MAX_SIZE
 from beryl.model.messages import Setting
-from beryl.model.prices import format_price, parse_price
+from beryl.model.prices import CENT, format_price, parse_price
 from beryl.model.words import number_of
 
 
@@ -21,6 +21,7 @@ class _Rule:
     default: str
     least: str
     most: str
+    step: int = 1
 
 
 def _parse_count(text: str) -> int:
@@ -42,6 +43,10 @@ def _price(default: str, least: str, most: str) -> _Rule:
     return _Rule(parse_price, format_price, default, least, most)
 
 
+def _cents(default: str, least: str, most: str) -> _Rule:
+    return _Rule(parse_price, format_price, default, least, most, CENT)
+
+
 def _choice(*choices: str) -> _Rule:
     """Each is stored as its place in the list, and the first is the default."""
     words = dict(enumerate(choices))
@@ -54,6 +59,9 @@ ORDER_SIZE: Final = "order-size"
 CROSS_SIZE: Final = "cross-size"
 OPEN_ORDERS: Final = "open-orders"
 OPEN_CONTRACTS: Final = "open-contracts"
+COMPLEX: Final = "complex-"
+# In the order in which usage and allowances give them.
+OPEN_LIMITS: Final = OPEN_ORDERS, OPEN_CONTRACTS, COMPLEX + OPEN_ORDERS, COMPLEX + OPEN_CONTRACTS
 RPM_ORDERS: Final = "rpm-orders"
 RPM_CONTRACTS: Final = "rpm-contracts"
 RPM_WINDOW: Final = "rpm-window"
@@ -77,6 +85,16 @@ BROKER_FILL: Final = "simulated-broker-fill"
 BROKER_DELAY: Final = "simulated-broker-delay"
 BROKER_REJECTS: Final = "simulated-broker-rejects"
 HOURS: Final = "hours"
+SPREAD_VARIANCE: Final = "spread-variance"
+PARITY_VARIANCE: Final = "parity-variance"
+MPC: Final = "mpc"
+MSPP: Final = "mspp"
+CMOM: Final = "cmom"
+IIP: Final = "iip"
+URIP: Final = "urip"
+RIP: Final = "rip"
+COMPLEX_TIMER: Final = "complex-timer"
+CLEP_TIMER: Final = "clep-timer"
 ALWAYS_OPEN: Final = 0
 CALENDAR: Final = 1
 
@@ -87,7 +105,7 @@ _SIMPLE_LIMITS: Final = {
     OPEN_CONTRACTS: _count(1_000_000, 1, MAX_COUNT),
 }
 # Rule 519. These are the defaults, and a firm may have values of its own.
-FIRM_LIMITS: Final = _SIMPLE_LIMITS | {f"complex-{n}": rule for n, rule in _SIMPLE_LIMITS.items()}
+FIRM_LIMITS: Final = _SIMPLE_LIMITS | {COMPLEX + n: rule for n, rule in _SIMPLE_LIMITS.items()}
 
 # Members are told when one of these changes.
 RISK_SETTINGS: Final = {
@@ -126,6 +144,18 @@ _RULES: Final = {
     BROKER_FILL: _count(100, 0, 100),
     BROKER_DELAY: _duration("0s", "0s", "300s"),
     BROKER_REJECTS: _choice("off", "on"),
+    # Rules 532(b), 518.01(g) and 518.06.
+    SPREAD_VARIANCE: _cents("0.10", "0.00", "1.00"),
+    PARITY_VARIANCE: _cents("0.10", "0.00", "0.50"),
+    MPC: _cents("0.25", "0.00", "1.00"),
+    MSPP: _cents("2.50", "0.00", "25.00"),
+    CMOM: _cents("2.50", "0.00", "2.50"),
+    # Rule 518.03, and 518(d)(3) and (e).
+    IIP: _count(60, 0, 100),
+    URIP: _count(60, 0, 100),
+    RIP: _count(80, 0, 100),
+    COMPLEX_TIMER: _duration("100ms", "1ms", "500ms"),
+    CLEP_TIMER: _duration("100ms", "100ms", "5s"),
     HOURS: _choice("always-open", "calendar", "calendar-and-feed"),
 }
 
@@ -148,6 +178,8 @@ def check_setting(setting: Setting) -> None:
     if not rule.parse(rule.least) <= setting.value <= rule.parse(rule.most):
         allowed = f"from {rule.least} to {rule.most}"
         raise InputError(f"{setting.name} must be {allowed}, not {show_setting(setting)}")
+    if setting.value % rule.step:
+        raise InputError(f"{setting.name} must be a multiple of {rule.show(rule.step)}")
 
 
 def _rule(name: str) -> _Rule:

@@ -128,7 +128,7 @@ def _is_answer(report: Report) -> bool:
 
 
 def _is_effect(report: Report) -> bool:
-    return report.interest == "order" and report.kind != "rejected"
+    return report.interest == "order" and report.kind not in ("rejected", "leg-fill", "nullified")
 
 
 def _name(report: Report) -> str:

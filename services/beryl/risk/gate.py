@@ -42,7 +42,7 @@ class Gate:
     def offer(self, submit: m.Submit, now: int) -> None:
         batch = submit.requests
         assert batch is not None
-        passage = _Passage(submit, batch, demand_of(batch.requests))
+        passage = _Passage(submit, batch, demand_of(batch))
         firm = self._ledger.policy.firm_of[batch.mpid]
         if firm in self._waiting or not self._try(passage, now):
             self._waiting.setdefault(firm, deque()).append(passage)
@@ -97,9 +97,9 @@ class Gate:
         ledger, policy = self._ledger, self._ledger.policy
         rivals: set[str] = set()
         firm = policy.firm_of[mpid]
-        orders, contracts = open_room(ledger, firm, ledger.open_interest(firm))
-        coming = self._with_promised(demand, policy.firms[firm])
-        if coming.orders > orders or coming.contracts > contracts:
+        room = open_room(ledger, firm, ledger.open_interest(firm))
+        coming = self._with_promised(demand, policy.firms[firm]).open
+        if any(more and more > left for more, left in zip(coming, room, strict=True)):
             rivals.update(policy.firms[firm])
         for meter in blocking_meters(ledger, mpid):
             mpids = policy.mpids_of(meter.setting.subject)
@@ -108,7 +108,7 @@ class Gate:
         return rivals
 
     def _with_promised(self, demand: Demand, mpids: list[str]) -> Demand:
-        total = Demand(0, demand.entries, demand.orders, demand.contracts)
+        total = Demand(0, demand.entries, *demand.open)
         for mpid in mpids:
             total.add(self._promised[mpid])
         return total

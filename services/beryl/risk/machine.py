@@ -60,6 +60,8 @@ class Risk:
     def _count(self, source: str, usage: m.Usage) -> None:
         ledger = self.ledger
         now_open = m.OpenSnapshot(usage.mpid, source, usage.open_orders, usage.open_contracts)
+        now_open.complex_orders = usage.complex_open_orders
+        now_open.complex_contracts = usage.complex_open_contracts
         ledger.open.setdefault(usage.mpid, {})[source] = now_open
         rpm.count(ledger, usage)
         if usage.arm_classes and usage.mpid in ledger.policy.firm_of:

@@ -2,9 +2,10 @@
 
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.settings import OPEN_CONTRACTS, OPEN_ORDERS, ORDER_SIZE
+from beryl.model.settings import COMPLEX, OPEN_LIMITS, ORDER_SIZE
 from beryl.risk.arm2 import classes_within
 from beryl.risk.ledger import Ledger
+from beryl.risk.verdicts import open_counts
 
 
 def list_gauges(ledger: Ledger, mpid: str, now: int) -> m.GaugeList:
@@ -31,12 +32,10 @@ def _rates(ledger: Ledger, subject: str, now: int) -> list[m.Gauge]:
 
 
 def _limits(ledger: Ledger, firm: str) -> list[m.Gauge]:
-    policy, held = ledger.policy, ledger.open_interest(firm)
-    used = {
-        OPEN_ORDERS: sum(each.orders for each in held),
-        OPEN_CONTRACTS: sum(each.contracts for each in held),
-    }
-    limits = {("", name): policy.limit(firm, name) for name in (ORDER_SIZE, *used)}
+    policy = ledger.policy
+    used = dict(zip(OPEN_LIMITS, open_counts(ledger.open_interest(firm)), strict=True))
+    names = [ORDER_SIZE, *(name for name in used if used[name] or not name.startswith(COMPLEX))]
+    limits = {("", name): policy.limit(firm, name) for name in names}
     limits |= {key: value for key, value in policy.limits.get(firm, {}).items() if value}
     return [
         m.Gauge(e.PROTECTION_LIMIT, firm, underlying, name, used.get(name, 0), value)

@@ -1,5 +1,6 @@
 """What a batch of orders may do, given the counts and what has been promised to other batches."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.limits import MAX_SIZE
-from beryl.model.settings import OPEN_CONTRACTS, OPEN_ORDERS
+from beryl.model.settings import OPEN_LIMITS
+from beryl.model.strategies import contracts_in, is_strategy, legs_of
 from beryl.risk.ledger import Ledger
 from beryl.risk.meter import Meter
 
@@ -20,12 +22,20 @@ class Demand:
     entries: int = 0
     orders: int = 0
     contracts: int = 0
+    complex_orders: int = 0
+    complex_contracts: int = 0
+
+    @property
+    def open(self) -> tuple[int, int, int, int]:
+        return self.orders, self.contracts, self.complex_orders, self.complex_contracts
 
     def add(self, other: "Demand", sign: int = 1) -> None:
         self.batches += sign * other.batches
         self.entries += sign * other.entries
         self.orders += sign * other.orders
         self.contracts += sign * other.contracts
+        self.complex_orders += sign * other.complex_orders
+        self.complex_contracts += sign * other.complex_contracts
 
 
 class Promise(NamedTuple):
@@ -37,18 +47,31 @@ class Promise(NamedTuple):
     demand: Demand
 
 
-def demand_of(requests: list[m.Request]) -> Demand:
+def demand_of(batch: m.Requests) -> Demand:
     """A size that is out of range adds nothing, because the shard will reject it."""
+    requests = batch.requests
     sizes = [r.size for r in requests if type(r) is m.NewOrder and 0 < r.size <= MAX_SIZE]
-    orders = len(sizes)
-    if orders == len(requests):
-        return Demand(1, orders, orders, sum(sizes))
-    sizes += [r.size for r in requests if type(r) is m.ReplaceOrder and 0 < r.size <= MAX_SIZE]
-    demand = Demand(1, len(sizes), orders, sum(sizes))
+    if len(sizes) == len(requests) and not batch.has_complex:
+        return Demand(1, len(sizes), len(sizes), sum(sizes))
+    demand = Demand(1)
     for each in requests:
-        if type(each) is m.Cross and 0 < each.size <= MAX_SIZE:
-            demand.add(Demand(0, 2, 1 + max(len(each.contras), 1), 2 * each.size))
+        if isinstance(each, m.NewOrder | m.ReplaceOrder | m.Cross) and 0 < each.size <= MAX_SIZE:
+            entries, orders, size = 1, int(isinstance(each, m.NewOrder)), each.size
+            if isinstance(each, m.Cross):
+                entries, orders, size = 2, 1 + max(len(each.contras), 1), 2 * size
+            demand.entries += entries
+            if batch.has_complex and is_strategy(each.symbol):
+                demand.complex_orders += orders
+                demand.complex_contracts += size * _contracts_in(each.symbol)
+            else:
+                demand.orders += orders
+                demand.contracts += size
     return demand
+
+
+@functools.lru_cache(maxsize=100_000)
+def _contracts_in(strategy: str) -> int:
+    return contracts_in(legs_of(strategy))
 
 
 def blocking_meters(ledger: Ledger, mpid: str) -> list[Meter]:
@@ -56,14 +79,21 @@ def blocking_meters(ledger: Ledger, mpid: str) -> list[Meter]:
     return [meter for meter in meters if meter.setting.action != e.RPM_ACTION_NOTIFY]
 
 
-def open_room(ledger: Ledger, firm: str, held: Iterable[m.OpenSnapshot]) -> tuple[int, int]:
-    """The orders and the contracts that a firm may have open besides those."""
-    orders = ledger.policy.limit(firm, OPEN_ORDERS)
-    contracts = ledger.policy.limit(firm, OPEN_CONTRACTS)
+def open_counts(held: Iterable[m.OpenSnapshot]) -> tuple[int, int, int, int]:
+    """The totals that count toward each of OPEN_LIMITS."""
+    orders = contracts = complex_orders = complex_contracts = 0
     for each in held:
-        orders -= each.orders
-        contracts -= each.contracts
-    return orders, contracts
+        orders += each.orders
+        contracts += each.contracts
+        complex_orders += each.complex_orders
+        complex_contracts += each.complex_contracts
+    return orders, contracts, complex_orders, complex_contracts
+
+
+def open_room(ledger: Ledger, firm: str, held: Iterable[m.OpenSnapshot]) -> list[int]:
+    """What a firm may have open besides those, under each of OPEN_LIMITS."""
+    counts = zip(OPEN_LIMITS, open_counts(held), strict=True)
+    return [ledger.policy.limit(firm, name) - count for name, count in counts]
 
 
 def allowance(
@@ -72,7 +102,7 @@ def allowance(
     """All the room that is left."""
     policy, firm = ledger.policy, ledger.policy.firm_of[mpid]
     held = ledger.open_interest(firm) + [
-        m.OpenSnapshot(each.mpid, each.shard, each.demand.orders, each.demand.contracts)
+        m.OpenSnapshot(each.mpid, each.shard, *each.demand.open)
         for each in promised
         if policy.firm_of[each.mpid] == firm
     ]

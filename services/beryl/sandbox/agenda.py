@@ -23,7 +23,8 @@ def next_due(market: Market, simulates_broker: bool = True) -> Due | None:
 
 def simulated_result(route: m.RouteOrder, percent: int, rejects: bool) -> m.RouteResult:
     """The away market fills that share of the route, at the price that it was showing."""
-    filled = 0 if rejects else route.size * percent // 100
+    is_short = route.stock is not None and percent < 100  # Stock is crossed whole or not at all.
+    filled = 0 if rejects or is_short else route.size * percent // 100
     return m.RouteResult(route.route_id, filled, route.quoted_price if filled else 0, rejects)
 
 
@@ -34,11 +35,11 @@ def _answers(market: Market) -> list[Due]:
     items: list[Due] = []
     for route in market.routes.values():
         sent = route.sent
-        if route.order is not None and delay > timeout:
+        if route.is_awaited() and delay > timeout:
             return [*items, Due(sent.stamp + timeout, m.RouteTimeout(sent.route_id))]
-        if route.order is not None or not items:
+        if route.is_awaited() or not items:
             result = simulated_result(sent, settings[BROKER_FILL], bool(settings[BROKER_REJECTS]))
             items.append(Due(sent.stamp + delay, result))
-        if route.order is not None:
+        if route.is_awaited():
             break
     return items

@@ -111,7 +111,7 @@ class Machinery:
             case m.OrdersQuery():
                 return self._orders(mpid, message)
             case m.BookQuery():
-                place = directory_queries.place_of(self.directory, message.symbol)
+                place = self.directory.router.place_of(message.symbol)
                 query = m.BookQuery(place.series.symbol, message.depth)
                 return shard_queries.view_book(self.shards[place.shard].market, query)
             case m.ClassesQuery():
@@ -190,7 +190,7 @@ class Machinery:
 
     def _orders(self, mpid: str, query: m.OrdersQuery) -> m.OrderList:
         if query.symbol:
-            query.symbol = directory_queries.place_of(self.directory, query.symbol).series.symbol
+            query.symbol = self.directory.router.place_of(query.symbol).series.symbol
         lists = [shard_queries.list_orders(shard.market, mpid, query) for shard in self.shards]
         return directory_queries.merge_orders(lists)
 

@@ -23,6 +23,9 @@ def set_class(
     style: str = "american",
     shard: int | None = None,
     close: str | None = None,
+    complex_auctions: bool = True,
+    derived_orders: bool = False,
+    legging: int = 3,
 ) -> m.SetClass:
     options = m.OptionClass(
         underlying.upper(),
@@ -34,6 +37,9 @@ def set_class(
         number_of(style, e.STYLE_WORDS, "style"),
         None if shard is None else whole(shard, "shard"),
         0 if close is None else number_of(close, e.CLOSE_WORDS, "close"),
+        bool(complex_auctions),
+        bool(derived_orders),
+        whole(legging, "legging"),
     )
     return m.SetClass(options)
 

@@ -12,7 +12,9 @@ from beryl.vocabulary.terms import Price, class_name, price_units, short, size_a
 
 # A size and a price, or None for no bid or no offer.
 Quoted: TypeAlias = tuple[int, Price] | None
-UnderlyingEvent: TypeAlias = Literal["open", "halt", "resume", "luld-on", "luld-off"]
+UnderlyingEvent: TypeAlias = Literal[
+    "open", "halt", "resume", "luld-on", "luld-off", "ssr-on", "ssr-off"
+]
 
 DEFAULT_VENUE = "AWAY"
 

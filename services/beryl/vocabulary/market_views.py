@@ -5,8 +5,19 @@ from decimal import Decimal
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.prices import to_decimal
+from beryl.model.strategies import is_strategy
 from beryl.model.words import word
-from beryl.vocabulary.records import Auction, Book, ClassNotice, Level, Sale, Top, Update
+from beryl.vocabulary.records import (
+    Auction,
+    Book,
+    ClassNotice,
+    Leg,
+    Level,
+    Sale,
+    Strategy,
+    Top,
+    Update,
+)
 
 
 def updates_of(batch: m.MarketBatch) -> list[Update]:
@@ -28,11 +39,15 @@ def book_of(view: m.BookView) -> Book:
         view.auction and _auction(view.auction),
         _level(stock.bid, stock.bid_size, 0),
         _level(stock.offer, stock.offer_size, 0),
+        view.implied_bid and _price_level(view.implied_bid),
+        view.implied_offer and _price_level(view.implied_offer),
+        view.away_bid and _price_level(view.away_bid),
+        view.away_offer and _price_level(view.away_offer),
     )
 
 
-def price_or_none(price: int) -> Decimal | None:
-    return to_decimal(price) if price else None
+def price_or_none(price: int, may_be_zero: bool = False) -> Decimal | None:
+    return to_decimal(price) if price or may_be_zero else None
 
 
 def _update(update: m.MarketUpdate) -> Update | None:
@@ -45,6 +60,9 @@ def _update(update: m.MarketUpdate) -> Update | None:
     if isinstance(update, m.ClassNotice):
         news = update.halted, update.reopens, update.luld
         return ClassNotice(update.underlying, update.sequence, update.stamp, *news)
+    if isinstance(update, m.StrategyNotice):
+        legs = tuple(Leg(each.ratio, each.symbol) for each in update.legs)
+        return Strategy(update.symbol, update.underlying, update.sequence, update.stamp, legs)
     return None
 
 
@@ -61,7 +79,7 @@ def _auction(notice: m.AuctionNotice) -> Auction:
         word(e.AUCTION_KIND_WORDS, notice.kind),
         word(e.SIDE_WORDS, notice.side),
         notice.size,
-        price_or_none(notice.price),
+        price_or_none(notice.price, is_strategy(notice.symbol)),
         notice.ends,
         notice.route_timer,
         notice.matched,

@@ -2,7 +2,12 @@
 
 from typing import final
 
-from beryl.model.enums import INTEREST_KIND_EQUOTE, REPORT_KIND_REJECTED
+from beryl.model.enums import (
+    INTEREST_KIND_EQUOTE,
+    REPORT_KIND_LEG_FILL,
+    REPORT_KIND_NULLIFIED,
+    REPORT_KIND_REJECTED,
+)
 from beryl.model.messages import (
     CancelOrder,
     Cross,
@@ -49,6 +54,8 @@ class Naming:
     def learn(self, reports: list[Report]) -> None:
         for report in reports:
             if not isinstance(report, OrderReport) or not report.id:
+                continue
+            if report.kind in (REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED):
                 continue
             self._unanswered.pop(report.id, None)
             if report.kind != REPORT_KIND_REJECTED:

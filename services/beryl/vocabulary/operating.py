@@ -37,6 +37,9 @@ def list_class(
     style: str = "american",
     shard: int | None = None,
     close: str | None = None,
+    complex_auctions: bool = True,
+    derived_orders: bool = False,
+    legging: int = 3,
 ) -> Action[None]:
     """Lists a class, which is pre-open until it is opened, or replaces all of its options."""
     change = changes.set_class(
@@ -49,6 +52,9 @@ def list_class(
         style=style,
         shard=shard,
         close=close,
+        complex_auctions=complex_auctions,
+        derived_orders=derived_orders,
+        legging=legging,
     )
     return applying([change], None)
 

@@ -1,6 +1,7 @@
 """The verbs with which a member works its own protections. An empty class stands for all."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -8,7 +9,16 @@ from beryl.model.words import number_of
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Gauge
 from beryl.vocabulary.results import ControlResult
-from beryl.vocabulary.terms import Duration, Side, class_name, listed, short, span, whole
+from beryl.vocabulary.terms import (
+    Duration,
+    Instrument,
+    Side,
+    class_name,
+    instrument,
+    listed,
+    span,
+    whole,
+)
 from beryl.vocabulary.views import gauge_of
 
 
@@ -33,9 +43,15 @@ def unblock(
     return _control(m.Unblock(class_name(underlying), _kinds(kinds), bool(firm)))
 
 
-def purge(underlying: str = "", *, standard_only: bool = False) -> Action[ControlResult]:
+def purge(
+    underlying: str = "",
+    *,
+    standard_only: bool = False,
+    segment: Literal["simple", "complex"] | None = None,
+) -> Action[ControlResult]:
     """Cancels quotes, and refuses quotes and eQuotes until `reenter`."""
-    return _control(m.Purge(class_name(underlying), bool(standard_only)))
+    part = 0 if segment is None else number_of(segment, e.SEGMENT_WORDS, "segment")
+    return _control(m.Purge(class_name(underlying), bool(standard_only), part))
 
 
 def reenter(underlying: str = "") -> Action[ControlResult]:
@@ -43,9 +59,9 @@ def reenter(underlying: str = "") -> Action[ControlResult]:
     return _control(m.Reenter(class_name(underlying)))
 
 
-def reset_ssp(symbol: str, side: Side) -> Action[ControlResult]:
+def reset_ssp(symbol: Instrument, side: Side) -> Action[ControlResult]:
     """Frees a side that Single Side Protection has blocked."""
-    return _control(m.ResetSsp("", short(symbol, "symbol"), number_of(side, e.SIDE_WORDS, "side")))
+    return _control(m.ResetSsp("", instrument(symbol), number_of(side, e.SIDE_WORDS, "side")))
 
 
 def set_arm(

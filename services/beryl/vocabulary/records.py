@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from beryl.directory.calendar import to_time
 
@@ -13,8 +13,11 @@ class Report:
     """One thing that happened to a member's order, eQuote or Standard quote.
 
     `kind` is accepted, rejected, fill, cancelled, replaced, expired, routed, returned,
-    pending-cancel or resubmitted. `last_size` counts the contracts that this report fills, cancels,
-    expires, routes or returns, and `venue` names the away market, if one took part.
+    pending-cancel, resubmitted, leg-fill or nullified. `last_size` counts the contracts that this
+    report fills, cancels, expires, routes, returns or nullifies, and `venue` names the away market,
+    if one took part.
+
+    A complex order's fill is at the net price, and a leg-fill for each leg follows it.
 
     The kind "notice" is news of a risk protection: `reason` says which, `subject` names the MPID,
     group or firm, and `author` the port that made the change, if one did.
@@ -115,10 +118,10 @@ class Sale:
 
 @dataclass(frozen=True, slots=True)
 class Auction:
-    """A PRIME or a Solicitation has begun, or a timer of the opening has: see `kind`.
+    """An auction has begun, or a timer of the opening has: see `kind`.
 
     `side`, `size` and `price` are those of the agency order, or of the imbalance. It runs until the
-    stamp `ends` at the latest. The attributes after that describe an opening.
+    stamp `ends` at the latest. `matched` would trade at that price. The rest describe an opening.
     """
 
     symbol: str
@@ -150,12 +153,34 @@ class ClassNotice:
     luld: bool
 
 
-Update: TypeAlias = Top | Sale | Auction | ClassNotice
+class Leg(NamedTuple):
+    """A negative ratio sells. The symbol of a lot of 100 shares is the underlying's."""
+
+    ratio: int
+    symbol: str
+
+
+@dataclass(frozen=True, slots=True)
+class Strategy:
+    """A strategy has been created. Market data gives it in this form, whose first leg is bought."""
+
+    symbol: str
+    underlying: str
+    sequence: int
+    stamp: int
+    legs: tuple[Leg, ...]
+
+
+Update: TypeAlias = Top | Sale | Auction | ClassNotice | Strategy
 
 
 @dataclass(frozen=True, slots=True)
 class Book:
-    """A series' price levels, best first."""
+    """The price levels of a series or a strategy, best first.
+
+    For a strategy the national prices are the cNBBO, the implied ones the dcEBBO, and the away ones
+    the ixABBO.
+    """
 
     symbol: str
     state: str
@@ -167,6 +192,10 @@ class Book:
     auction: Auction | None = None
     underlying_bid: Level | None = None
     underlying_offer: Level | None = None
+    implied_bid: Level | None = None
+    implied_offer: Level | None = None
+    away_bid: Level | None = None
+    away_offer: Level | None = None
 
     @property
     def bid(self) -> Level | None:
@@ -200,6 +229,9 @@ class OptionClass:
     shard: int
     close: str
     settlement: str
+    complex_auctions: bool
+    derived_orders: bool
+    legging: int
 
 
 @dataclass(frozen=True, slots=True)

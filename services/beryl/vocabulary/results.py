@@ -87,6 +87,10 @@ class OrderResult(_Result):
     def fills(self) -> list[Report]:
         return [each for each in self.reports if each.kind == "fill" and each.id == self.id]
 
+    @property
+    def leg_fills(self) -> list[Report]:
+        return [each for each in self.reports if each.kind == "leg-fill" and each.id == self.id]
+
     def __repr__(self) -> str:
         parts = [f"{self.id} {self.status}"]
         parts += [f"{fill.last_size} @ {fill.last_price}" for fill in self.fills]
@@ -102,7 +106,8 @@ class OrderResult(_Result):
 
     def _own(self) -> list[m.OrderReport]:
         reports = [each for _, each in self._reports if isinstance(each, m.OrderReport)]
-        return [each for each in reports if each.id == reports[0].id]
+        id = reports[0].id
+        return [each for each in reports if each.id == id and each.kind != e.REPORT_KIND_LEG_FILL]
 
 
 class QuoteResult(_Result):

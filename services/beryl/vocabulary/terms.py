@@ -4,16 +4,20 @@ It is compiled, so an argument that is to get a clear error of ours is typed loo
 """
 
 import datetime
+import itertools
 import operator
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, Final, Literal, TypeAlias
 
 from beryl.model.dates import parse_duration
-from beryl.model.enums import SIDE_WORDS
+from beryl.model.enums import MARKING_WORDS, SIDE_WORDS
 from beryl.model.errors import InputError
-from beryl.model.messages import Quotes
+from beryl.model.limits import MAX_LEGS, MAX_STRATEGY_LENGTH
+from beryl.model.messages import Leg, Quotes
 from beryl.model.prices import parse_price
-from beryl.model.words import Words
+from beryl.model.strategies import is_strategy, text_of
+from beryl.model.words import Words, number_of
 
 Price: TypeAlias = Decimal | str | int
 Date: TypeAlias = datetime.date | str
@@ -25,6 +29,9 @@ CrossKind: TypeAlias = Literal["prime", "solicitation", "customer", "qcc"]
 Origin: TypeAlias = Literal[
     "customer", "pro-customer", "firm", "broker-dealer", "market-maker", "away-market-maker"
 ]
+Marking: TypeAlias = Literal["long", "short", "short-exempt"]
+# A symbol, the text of a strategy, or its legs as (ratio, symbol).
+Instrument: TypeAlias = str | Iterable[tuple[int, str]]
 
 _PRICES_KEPT: Final = 100_000
 _LONGEST_TEXT: Final = 64
@@ -62,10 +69,30 @@ def short(text: object, what: str) -> str:
     return text
 
 
-def bulk_of(sides: list[Any], post_only: bool) -> Quotes:
-    bulk = Quotes(post_only=post_only)
+def instrument(given: Any) -> str:
+    if isinstance(given, str):
+        is_long = _LONGEST_TEXT < len(given) <= MAX_STRATEGY_LENGTH
+        return (
+            given
+            if is_long and is_strategy(given) and given.isprintable()
+            else short(given, "symbol")
+        )
+    try:
+        pairs = [(ratio, symbol) for ratio, symbol in itertools.islice(given, MAX_LEGS + 1)]
+    except (TypeError, ValueError):
+        raise InputError(f"{repr(given)[:80]} is no symbol, nor legs as (ratio, symbol)") from None
+    legs = [Leg(whole(ratio, "ratio"), short(symbol, "symbol")) for ratio, symbol in pairs]
+    return text_of(legs) or "+"
+
+
+def marking_of(marking: Any) -> int:
+    return 0 if marking is None else number_of(marking, MARKING_WORDS, "marking")
+
+
+def bulk_of(sides: list[Any], post_only: bool, marking: int) -> Quotes:
+    bulk = Quotes(post_only=post_only, marking=marking)
     for symbol, side, size, price in sides:
-        bulk.symbols.append(short(symbol, "symbol"))
+        bulk.symbols.append(instrument(symbol))
         bulk.sides.append(SIDES[side])
         bulk.sizes.append(whole(size))
         bulk.prices.append(price_units(price))

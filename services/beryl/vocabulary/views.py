@@ -9,6 +9,7 @@ from beryl.model import messages as m
 from beryl.model.dates import format_duration, parse_duration, to_date
 from beryl.model.prices import to_decimal
 from beryl.model.settings import show_setting
+from beryl.model.strategies import is_strategy
 from beryl.model.words import word
 from beryl.vocabulary.market_views import price_or_none
 from beryl.vocabulary.records import (
@@ -41,9 +42,9 @@ def order_of(state: m.OrderState) -> Order:
         word(e.ORDER_STATUS_WORDS, state.status),
         word(e.TIME_IN_FORCE_WORDS, state.time_in_force),
         word(e.ORIGIN_WORDS, state.origin),
-        price_or_none(state.price),
-        price_or_none(state.book_price),
-        price_or_none(state.display_price),
+        price_or_none(state.price, not state.market and is_strategy(state.symbol)),
+        price_or_none(state.book_price, state.booked),
+        price_or_none(state.display_price, state.booked),
         state.size,
         state.filled,
         state.leaves,
@@ -79,6 +80,9 @@ def class_of(options: m.OptionClass) -> OptionClass:
         options.shard or 0,
         word(e.CLOSE_WORDS, options.close),
         "cash" if options.style == e.STYLE_EUROPEAN else "physical",
+        bool(options.complex_auctions),
+        options.derived_orders,
+        options.legging,
     )
 
 
@@ -140,6 +144,7 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
 
 
 def _order_report(source: str, report: m.OrderReport) -> Report:
+    is_net = is_strategy(report.symbol)
     return Report(
         word(e.REPORT_KIND_WORDS, report.kind),
         source,
@@ -150,12 +155,12 @@ def _order_report(source: str, report: m.OrderReport) -> Report:
         word(e.SIDE_WORDS, report.side),
         word(e.INTEREST_KIND_WORDS, report.interest),
         report.order_id,
-        price_or_none(report.price),
+        price_or_none(report.price, is_net and report.size > 0 and not report.market),
         report.size,
         report.filled,
         report.leaves,
         report.last_size,
-        price_or_none(report.last_price),
+        price_or_none(report.last_price, is_net and report.trade_id != 0),
         report.trade_id,
         report.resting,
         report.previous_id,

@@ -39,6 +39,7 @@ def start_auction(
     auction.last_arrival = market.arrivals
     auction.shown_rank = -best_displayed(book.opposite(side)).rank
     book.is_busy = True
+    book.stir()
     market.timers.add(ends, underlying, book.series_id)
     market.out.publish(book.listed, notice)
 

@@ -15,6 +15,7 @@ from beryl.engine.checks import (
     check_size,
     check_state,
 )
+from beryl.engine.complex.listing import has_complex_auction
 from beryl.engine.display import are_locked, best_displayed, national_rank
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
@@ -39,13 +40,16 @@ def check_cross(
         or check_side(cross.side)
         or check_size(cross.size)
         or (check_penny_price(cross.price) if is_auction else check_price(book, cross.price))
-        or _check_terms(account, cross)
-        or _check_parties(account, book, cross, contras)
-        or check_state(book, e.TIME_IN_FORCE_IOC)
+        or check_pairing(account, cross, contras)
+        or (None if cross.auto_match_limit is None else check_penny_price(cross.auto_match_limit))
+        or _check_least_size(cross)
     )
+    for closing in [cross.closing, *[each.closing for each in contras]]:
+        refusal = refusal or check_closing(account, book, closing)
+    refusal = refusal or check_state(book, e.TIME_IN_FORCE_IOC)
     if refusal is not None:
         return refusal
-    if book.auction is not None:
+    if book.auction is not None or (is_auction and has_complex_auction(book)):
         return Refusal(e.REASON_AUCTION, "an auction is running in the series")
     if cross.price > max_put_price(market, book):
         return Refusal(e.REASON_MAX_PUT, "the price is above the most that the put may trade at")
@@ -56,40 +60,46 @@ def check_cross(
     return _check_prime(book.side(cross.side), cross) if cross.kind == e.CROSS_KIND_PRIME else None
 
 
+def check_pairing(account: Account, cross: Cross, contras: list[Contra]) -> Refusal | None:
+    """What holds of a paired order in a series and in a strategy alike."""
+    return _check_terms(account, cross) or _check_parties(account, cross, contras)
+
+
+def _check_least_size(cross: Cross) -> Refusal | None:
+    least = _LEAST_SIZES.get(cross.kind, 1)
+    if cross.size < least:
+        kind = e.CROSS_KIND_WORDS[cross.kind]
+        return Refusal(e.REASON_BAD_SIZE, f"a {kind} order is for at least {least} contracts")
+    return None
+
+
 def _check_terms(account: Account, cross: Cross) -> Refusal | None:
     if account.is_maker:
         return Refusal(e.REASON_NOT_PERMITTED, "only an EEM sends paired orders")
     if cross.kind not in e.CROSS_KIND_WORDS:
         return _bad("unknown kind of cross")
-    least = _LEAST_SIZES.get(cross.kind, 1)
-    if cross.size < least:
-        kind = e.CROSS_KIND_WORDS[cross.kind]
-        return Refusal(e.REASON_BAD_SIZE, f"a {kind} order is for at least {least} contracts")
     if cross.kind != e.CROSS_KIND_PRIME and (cross.auto_match or cross.last_priority):
         return _bad("only a PRIME has auto-match or last priority")
     if cross.auto_match and cross.last_priority:
         return _bad("last priority goes only with a single price")
     limit = cross.auto_match_limit
-    if limit == 0:
+    if limit is None:
         return None
     if not cross.auto_match:
         return _bad("an auto-match limit needs auto-match")
     if limit > cross.price if cross.side == e.SIDE_BUY else limit < cross.price:
         return Refusal(e.REASON_BAD_PRICE, "the auto-match limit is worse than the stop price")
-    return check_penny_price(limit)
+    return None
 
 
-def _check_parties(
-    account: Account, book: Book, cross: Cross, contras: list[Contra]
-) -> Refusal | None:
-    refusal = check_origin(account, cross.origin) or check_closing(account, book, cross.closing)
+def _check_parties(account: Account, cross: Cross, contras: list[Contra]) -> Refusal | None:
+    refusal = check_origin(account, cross.origin)
     for contra in contras:
         refusal = (
             refusal
             or check_id(account, contra.id, code_of(contra.id))
             or check_size(contra.size)
             or check_origin(account, contra.origin)
-            or check_closing(account, book, contra.closing)
         )
     if refusal is not None:
         return refusal

@@ -2,16 +2,18 @@
 
 from mypy_extensions import i64
 
+from beryl.engine.acceptance import accept, reject
+from beryl.engine.account import Account
 from beryl.engine.admission import Admission
 from beryl.engine.auctions.conduct import start_auction
 from beryl.engine.auctions.crosses import execute_cross
 from beryl.engine.auctions.eligibility import check_cross
 from beryl.engine.away.managed import reprice
+from beryl.engine.complex.terms import ComplexTerms
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
 from beryl.engine.matching import sweep
-from beryl.engine.orders import accept, reject
 from beryl.engine.removal import cancel_order
 from beryl.model import enums as e
 from beryl.model.ids import code_of
@@ -22,25 +24,19 @@ from beryl.model.settings import CROSS_SIZE
 def new_cross(market: Market, admission: Admission, cross: Cross) -> None:
     """It counts as two orders toward the order rate, however many contra parties it has."""
     account, book, size = admission.account, market.books[cross.symbol], cross.size
-    parties = cross.contras or [Contra(f"{cross.id}.contra", size, 0, cross.closing)]
-    policy, firm = market.policy, account.member.firm
-    most: i64 = policy.limit(firm, CROSS_SIZE)
-    most = policy.class_limits(firm, CROSS_SIZE).get(book.listed.underlying, most)
+    parties, most = parties_of(cross), market.size_limit(account, book, CROSS_SIZE)
     refusal = (
         check_cross(market, account, book, cross, parties)
         or admission.stopped(book)
-        or admission.check_limits(size, most, 1 + len(parties), 2 * size)
+        or admission.check_limits(book, size, most, 1 + len(parties), 2 * size)
         or admission.count_entries(2)
     )
     if refusal is not None:
         reject(market, account, cross, refusal)
         return
+    limit = (cross.auto_match_limit or 0) if cross.auto_match else cross.price
     side = book.side(cross.side)
-    first = Contra(cross.id, size, cross.origin, cross.closing)
-    agency = _accept(market, admission, side, first, e.ORIGIN_CUSTOMER, cross.price)
-    origin = e.ORIGIN_CUSTOMER if cross.kind == e.CROSS_KIND_CUSTOMER else e.ORIGIN_FIRM
-    limit = cross.auto_match_limit if cross.auto_match else cross.price
-    contras = [_accept(market, admission, book.opposite(side), p, origin, limit) for p in parties]
+    agency, *contras = accept_parties(market, account, side, cross, limit, None, None)
     if cross.kind == e.CROSS_KIND_CUSTOMER:
         execute_cross(market, agency, contras, e.CONDITION_CUSTOMER_CROSS)
     elif cross.kind == e.CROSS_KIND_QCC:
@@ -49,6 +45,29 @@ def new_cross(market: Market, admission: Admission, cross: Cross) -> None:
         start_auction(market, e.AUCTION_KIND_SOLICITATION, cross, agency, contras)
     else:
         _start_prime(market, cross, agency, contras)
+
+
+def parties_of(cross: Cross) -> list[Contra]:
+    return cross.contras or [Contra(f"{cross.id}.contra", cross.size, 0, cross.closing)]
+
+
+def accept_parties(
+    market: Market,
+    account: Account,
+    side: BookSide,
+    cross: Cross,
+    contra_limit: i64,
+    agency_terms: ComplexTerms | None,
+    contra_terms: ComplexTerms | None,
+) -> list[Interest]:
+    """The agency order comes first."""
+    first = Contra(cross.id, cross.size, cross.origin, cross.closing)
+    orders = [_party(market, account, side, first, e.ORIGIN_CUSTOMER, agency_terms, cross.price)]
+    contra = side.book.opposite(side)
+    origin = e.ORIGIN_CUSTOMER if cross.kind == e.CROSS_KIND_CUSTOMER else e.ORIGIN_FIRM
+    for party in parties_of(cross):
+        orders.append(_party(market, account, contra, party, origin, contra_terms, contra_limit))
+    return orders
 
 
 def _start_prime(market: Market, cross: Cross, agency: Interest, contras: list[Interest]) -> None:
@@ -65,12 +84,18 @@ def _start_prime(market: Market, cross: Cross, agency: Interest, contras: list[I
         cancel_order(market.out, order, e.REASON_UNFILLED)
 
 
-def _accept(
-    market: Market, admission: Admission, side: BookSide, party: Contra, origin: i64, limit: i64
+def _party(
+    market: Market,
+    account: Account,
+    side: BookSide,
+    party: Contra,
+    origin: i64,
+    terms: ComplexTerms | None,
+    limit: i64,
 ) -> Interest:
     order = Interest(
         e.INTEREST_KIND_ORDER,
-        admission.account,
+        account,
         side,
         party.id,
         market.next_order_id(),
@@ -78,5 +103,6 @@ def _accept(
         party.origin or origin,
     )
     order.paired, order.closing, order.session = True, party.closing, market.out.session
+    order.terms = terms
     accept(market, order, code_of(party.id), limit, party.size)
     return order

@@ -1,5 +1,8 @@
 """Allocation at the end of a PRIME auction (Rule 515A(a)(2)(iii))."""
 
+from collections.abc import Callable
+from functools import partial
+
 from mypy_extensions import i64
 
 from beryl.engine.allocation import Allotment, give_to_professionals, total_leaves
@@ -31,8 +34,8 @@ def allocate_prime(
         if agency.leaves == 0:
             return
         queue, allotment = competition[rank], auction.allotment()
-        price = _clear_of_customer(auction, rank, queue) if with_book else rank
-        initiator = _allot(market, auction, allotment, rank, queue)
+        price = clear_of_customer(auction, rank, queue) if with_book else rank
+        initiator = allot(auction, allotment, rank, queue, partial(_give, market, auction, rank))
         shares = allotment.shares + contra_shares(auction.contras, initiator)
         execute_all(market, agency, shares, price * agency.side.sign, CONDITION_PRIME)
 
@@ -43,8 +46,12 @@ def guarantee(size: i64, rivals: i64) -> i64:
     return max((size * percent + 50) // 100, i64(1))
 
 
-def _allot(
-    market: Market, auction: Auction, allotment: Allotment, rank: i64, queue: list[Interest]
+def allot(
+    auction: Auction,
+    allotment: Allotment,
+    rank: i64,
+    queue: list[Interest],
+    give_to_others: Callable[[Allotment, list[Interest]], None],
 ) -> i64:
     """Gives the others their shares at one price, and returns the initiator's."""
     cross, matched = auction.cross, _auto_matched(auction, allotment, rank, queue)
@@ -57,19 +64,25 @@ def _allot(
         base = allotment.left if cross.auto_match else cross.size
         owed = min(guarantee(base, rivals), allotment.left)
     allotment.left -= owed
+    give_to_others(allotment, queue)
+    return owed + allotment.left if is_final else owed
+
+
+def _give(
+    market: Market, auction: Auction, rank: i64, allotment: Allotment, queue: list[Interest]
+) -> None:
     if rank == auction.shown_rank:  # Clause (J): what was there at the start goes first.
         unchanged = [each for each in queue if each.arrival <= auction.last_arrival]
         queue = [each for each in queue if each.arrival > auction.last_arrival]
         give_to_professionals(allotment, unchanged, market.priority_width)
     give_to_professionals(allotment, queue, market.priority_width)
-    return owed + allotment.left if is_final else owed
 
 
 def _auto_matched(auction: Auction, allotment: Allotment, rank: i64, queue: list[Interest]) -> i64:
     """The size of the responses that the initiator matches at this price."""
     cross = auction.cross
-    limit = cross.auto_match_limit * auction.agency.side.sign
-    if not cross.auto_match or (limit != 0 and rank < limit):
+    limit = cross.auto_match_limit
+    if not cross.auto_match or (limit is not None and rank < limit * auction.agency.side.sign):
         return 0
     return allotment.total_weight([e for e in queue if e.time_in_force == TIME_IN_FORCE_AOC])
 
@@ -82,11 +95,15 @@ def _midpoint(market: Market, auction: Auction, unrelated: Interest) -> i64:
     nbbo, limit = national_rank(auction.agency.side), -reach_of(market, unrelated)
     if nbbo == NO_RANK and unrelated.limit == 0:
         return best
-    furthest = min(max(nbbo, limit), auction.stop)
+    return midpoint(best, min(max(nbbo, limit), auction.stop))
+
+
+def midpoint(best: i64, furthest: i64) -> i64:
+    """A half cent goes to the agency order."""
     return max((best + furthest) // (2 * PENNY) * PENNY, furthest)
 
 
-def _clear_of_customer(auction: Auction, rank: i64, queue: list[Interest]) -> i64:
+def clear_of_customer(auction: Auction, rank: i64, queue: list[Interest]) -> i64:
     """Clause (K): a cent worse than a Priority Customer on its own side, unless both can fill."""
     level = auction.agency.side.best()
     if level is None or level.rank != rank or level.customer_size == 0:

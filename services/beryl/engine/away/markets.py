@@ -50,6 +50,7 @@ def rank_away(side: BookSide) -> None:
         if quote.size > quote.taken:
             best = max(best, quote.price * side.sign)
     side.away_rank = best
+    side.book.stir()
 
 
 def away_size(side: BookSide, rank: i64) -> i64:
@@ -68,4 +69,4 @@ def is_away_crossed(book: Book) -> bool:
 def clear_away(book: Book) -> None:
     for side in (book.bids, book.offers):
         side.away.clear()
-        side.away_rank = NO_RANK
+        rank_away(side)

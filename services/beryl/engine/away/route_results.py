@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.away.markets import quote_of, rank_away
+from beryl.engine.complex.stock import confirm, nullify
 from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
@@ -20,6 +21,8 @@ def is_possible(sent: RouteOrder, result: RouteResult) -> bool:
         return False
     if result.filled == 0:
         return True
+    if sent.stock is not None:
+        return not result.rejected and (result.filled, result.price) == (sent.size, sent.price)
     low, high = (1, sent.price) if sent.side == SIDE_BUY else (sent.price, MAX_PRICE)
     return not result.rejected and low <= result.price <= high
 
@@ -29,6 +32,9 @@ def take_result(market: Market, result: RouteResult) -> None:
     if route is None:
         return
     sent, order = route.sent, route.order
+    if route.stock_leg is not None:
+        (confirm if result.filled > 0 else nullify)(market, route.stock_leg)
+        return
     if order is None:
         market.overdue_routes -= 1
         if result.filled > 0:
@@ -48,13 +54,16 @@ def take_result(market: Market, result: RouteResult) -> None:
 def time_out(market: Market, timeout: RouteTimeout) -> None:
     """The contracts may yet fill away, so they must not trade here. The order is cancelled."""
     route = market.routes.get(timeout.route_id)
-    if route is None or route.order is None:
+    if route is None or not route.is_awaited():
         return
-    order, route.order = route.order, None
+    order, leg, route.order, route.stock_leg = route.order, route.stock_leg, None, None
     market.overdue_routes += 1
-    if order.ending == 0:
-        cancel_order(market.out, order, REASON_ROUTE_TIMEOUT)
-    _give_back(market, order, route.sent, route.sent.size)
+    if leg is not None:
+        nullify(market, leg)
+    if order is not None:
+        if order.ending == 0:
+            cancel_order(market.out, order, REASON_ROUTE_TIMEOUT)
+        _give_back(market, order, route.sent, route.sent.size)
 
 
 def _fill(market: Market, order: Interest, sent: RouteOrder, result: RouteResult) -> None:

@@ -68,7 +68,7 @@ def _send(market: Market, order: Interest, quote: AwayQuote, size: i64, limit: i
         order_id=order.order_id,
     )
     market.out.record(sent)
-    market.routes[sent.route_id] = Route(sent, order)
+    market.routes[sent.route_id] = Route(sent, order, None)
     if order.routed == 0:
         side.book.routing.append(order)
     quote.taken += size

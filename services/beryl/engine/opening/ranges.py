@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from beryl.engine.book import Book
 from beryl.engine.market import Market
 from beryl.model.limits import MAX_PRICE
-from beryl.model.settings import EXPANDED_RANGE, QUALITY_RANGE, VALID_WIDTH
+from beryl.model.settings import EXPANDED_RANGE, QUALITY_RANGE
 from beryl.model.ticks import round_down, round_up
 
 # For a bid of up to each price, how far a range extends. Above the last, it is _WIDEST.
@@ -35,7 +35,7 @@ class Range:
 
 def expanded_quote_range(market: Market, book: Book) -> Range | None:
     """None unless our valid-width quotes and the away markets make a valid-width NBBO."""
-    width = market.setting(VALID_WIDTH)
+    width = market.valid_width
     bid, offer = max(book.bids.away_rank, i64(0)), -book.offers.away_rank
     for quote in book.quotes:
         twin = None if quote is None else quote.twin

@@ -6,21 +6,38 @@ from functools import partial
 
 from beryl.model import enums as e
 from beryl.model.errors import required
-from beryl.sandbox.scenarios.effects import Match
+from beryl.sandbox.scenarios.effects import match_of
 from beryl.sandbox.scenarios.script import Words, price
 from beryl.sandbox.scenarios.stage import Stage
 from beryl.vocabulary.records import Level, Order
 
 
 def _trade(stage: Stage, words: Words) -> str | None:
-    instrument = stage.instrument(stage.symbol(words.name("series")))
+    form = stage.first_form(stage.symbol(words.name("series")))
     buyer, seller = words.name("buyer"), words.name("seller")
     size, at = required(words.size_at_price(), "SIZE@PRICE")
-    match = Match(instrument, buyer, seller, at)
+    match = match_of(form, buyer, seller, at)
     if stage.effects.trades.get(match) != size:
         return "; ".join(stage.effects.describe_trades()) or "no such trade"
     del stage.effects.trades[match]
     return None
+
+
+def _leg(stage: Stage, words: Words) -> str | None:
+    name, leg = words.name("order id"), words.name("series")
+    leg = stage.instrument(stage.symbols.get(leg, leg.upper()))
+    size, at = required(words.size_at_price(), "SIZE@PRICE")
+    legs = stage.effects.legs
+    if legs[name, leg, at] == size:
+        return None
+    own = (f"leg {name} {key[1]} {each}@{key[2]}" for key, each in legs.items() if key[0] == name)
+    return "; ".join(own) or "no such leg"
+
+
+def _nullified(stage: Stage, words: Words) -> str | None:
+    name, size = words.name("order id"), words.number("size")
+    nullified = stage.effects.nullified[name]
+    return None if nullified == size else f"nullified {name} {nullified}"
 
 
 def _rejected(stage: Stage, words: Words) -> str | None:
@@ -108,6 +125,8 @@ def _find(stage: Stage, name: str) -> Order | None:
 
 EXPECTATIONS: dict[str, Callable[[Stage, Words], str | None]] = {
     "trade": _trade,
+    "leg": _leg,
+    "nullified": _nullified,
     "rejected": _rejected,
     "cancelled": _cancelled,
     "resting": _resting,

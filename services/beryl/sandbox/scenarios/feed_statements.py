@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import cast
 
 from beryl.sandbox.scenarios.script import Words, number, price
 from beryl.sandbox.scenarios.stage import Stage
-from beryl.vocabulary.feeding import DEFAULT_VENUE, Quoted
+from beryl.vocabulary.feeding import DEFAULT_VENUE, Quoted, UnderlyingEvent
 
 
 def _away(stage: Stage, words: Words) -> None:
@@ -28,9 +29,9 @@ def _halt(halts: bool, stage: Stage, words: Words) -> None:
         operator.underlying_status(underlying, "halt" if halts else "resume")
 
 
-def _luld(stage: Stage, words: Words) -> None:
-    underlying, is_on = words.name("class"), words.keyword("switch", ("on", "off")) == "on"
-    stage.venue.operator.underlying_status(underlying, "luld-on" if is_on else "luld-off")
+def _switch(state: str, stage: Stage, words: Words) -> None:
+    underlying, switch = words.name("class"), words.keyword("switch", ("on", "off"))
+    stage.venue.operator.underlying_status(underlying, cast(UnderlyingEvent, f"{state}-{switch}"))
 
 
 def _shares(words: Words) -> Quoted:
@@ -45,5 +46,6 @@ STATEMENTS: dict[str, Callable[[Stage, Words], None]] = {
     "stock": _stock,
     "halt": partial(_halt, True),
     "resume": partial(_halt, False),
-    "luld": _luld,
+    "luld": partial(_switch, "luld"),
+    "ssr": partial(_switch, "ssr"),
 }

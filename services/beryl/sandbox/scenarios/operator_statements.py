@@ -1,17 +1,33 @@
 """The statements that set an exchange up and run its day."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from typing import cast
 
 from beryl.model import enums as e
+from beryl.model import messages as m
 from beryl.model.errors import InputError
+from beryl.model.strategies import in_order, text_of
+from beryl.model.words import number_of
 from beryl.sandbox.scenarios.script import Words, number
 from beryl.sandbox.scenarios.stage import Stage
 from beryl.sandbox.scenarios.venue import SHARDS
 from beryl.vocabulary.terms import Right
 
-_CLASS_OPTIONS = ("ticks", "allocation", "overlays", "plmm", "min-quote", "style", "close", "shard")
+_CLASS_OPTIONS = (
+    "ticks",
+    "allocation",
+    "overlays",
+    "plmm",
+    "min-quote",
+    "style",
+    "close",
+    "shard",
+    "complex-auctions",
+    "derived-orders",
+    "legging",
+)
 
 
 def _set(stage: Stage, words: Words) -> None:
@@ -21,6 +37,7 @@ def _set(stage: Stage, words: Words) -> None:
 def _class(stage: Stage, words: Words) -> None:
     underlying = words.name("class symbol")
     options = words.options(_CLASS_OPTIONS)
+    stage.classes.add(underlying)
 
     def list_class(plmm: str) -> None:
         min_quote, shard = options.get("min-quote"), options.get("shard")
@@ -33,6 +50,9 @@ def _class(stage: Stage, words: Words) -> None:
             min_quote=None if min_quote is None else number(min_quote, "min-quote"),
             style=options.get("style", "american"),
             close=options.get("close"),
+            complex_auctions=_is_on(options.get("complex-auctions", "on")),
+            derived_orders=_is_on(options.get("derived-orders", "off")),
+            legging=number(options.get("legging", "3"), "legging"),
             shard=None if shard is None else number(shard, "shard") % SHARDS,
         )
 
@@ -47,6 +67,27 @@ def _series(stage: Stage, words: Words) -> None:
     right = cast(Right, words.keyword("right", e.RIGHT_WORDS.values()))
     strike = words.name("strike")
     stage.symbols[name] = stage.venue.operator.list_series(underlying, expiry, right, strike)
+
+
+def _strategy(stage: Stage, words: Words) -> None:
+    name, legs = words.name("name"), []
+    while words:
+        ratio, leg = number(words.name("ratio").removeprefix("+"), "ratio"), words.name("leg")
+        legs.append(
+            m.Leg(
+                ratio,
+                leg.upper()
+                if leg in stage.classes and leg not in stage.symbols
+                else stage.symbol(leg),
+            )
+        )
+    with contextlib.suppress(InputError):  # An order that uses it will be rejected.
+        legs = in_order(legs)
+    stage.symbols[name] = text_of(legs) or "+"
+
+
+def _is_on(word: str) -> bool:
+    return bool(number_of(word, {0: "off", 1: "on"}, "switch"))
 
 
 def _member(stage: Stage, words: Words) -> None:
@@ -100,6 +141,7 @@ STATEMENTS: dict[str, Callable[[Stage, Words], None]] = {
     "set": _set,
     "class": _class,
     "series": _series,
+    "strategy": _strategy,
     "member": _member,
     "open": _open,
     "pre-open": _pre_open,

@@ -1,7 +1,7 @@
 """The statements that set, trip and reset risk protections."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import Any, cast
 
 from beryl.model import enums as e
 from beryl.model.errors import InputError
@@ -107,9 +107,11 @@ def _unblock(stage: Stage, words: Words) -> None:
 
 def _purge(stage: Stage, words: Words) -> None:
     mpid = words.name("MPID")
-    options = words.options(("class",), ("standard-only",))
+    options = words.options(("class", "segment"), ("standard-only",))
     underlying, standard_only = options.get("class", ""), "standard-only" in options
-    _note(stage, mpid, stage.member(mpid).purge(underlying, standard_only=standard_only))
+    segment: Any = options.get("segment")
+    result = stage.member(mpid).purge(underlying, standard_only=standard_only, segment=segment)
+    _note(stage, mpid, result)
 
 
 def _disconnect(stage: Stage, words: Words) -> None:

@@ -1,8 +1,10 @@
 """A scenario in progress: its venue, the names that it has given, and the latest effects."""
 
+import contextlib
 from collections.abc import Callable
 
-from beryl.model.errors import unknown
+from beryl.model.errors import InputError, unknown
+from beryl.model.strategies import is_strategy, legs_of, reverse, text_of
 from beryl.sandbox.scenarios.effects import Effects
 from beryl.sandbox.scenarios.venue import Venue
 from beryl.vocabulary.desks import Trader
@@ -17,6 +19,8 @@ class Stage:
         self.effects = Effects()
         self.members: list[str] = []
         self.rpm_settings = 0
+        self.classes: set[str] = set()
+        # Of series and strategies, by name.
         self.symbols: dict[str, str] = {}
         # The MPID and the symbol of each order id.
         self.orders: dict[str, tuple[str, str]] = {}
@@ -30,12 +34,21 @@ class Stage:
 
     def symbol(self, name: str) -> str:
         if name not in self.symbols:
-            raise unknown("series", name, self.symbols)
+            raise unknown("series or strategy", name, self.symbols)
         return self.symbols[name]
 
     def instrument(self, symbol: str) -> str:
-        """The first name that the scenario gave to a series."""
+        """The first name that the scenario gave to a series or a strategy."""
         return next((name for name, each in self.symbols.items() if each == symbol), symbol)
+
+    def first_form(self, symbol: str) -> tuple[str, int]:
+        """The same, but -1 comes with the name if it was given to the reverse of the strategy."""
+        forms = {symbol: 1}
+        if is_strategy(symbol):
+            with contextlib.suppress(InputError):
+                forms[text_of(reverse(legs_of(symbol)))] = -1
+        named = ((name, forms[each]) for name, each in self.symbols.items() if each in forms)
+        return next(named, (symbol, 1))
 
     def order(self, id: str) -> tuple[str, str]:
         if id not in self.orders:
@@ -52,7 +65,7 @@ class Stage:
         reports = [(m, each) for m in self.members for each in self.venue.member(m).take_reports()]
         for mpid, report in sorted(reports, key=lambda pair: (pair[1].source, pair[1].sequence)):
             instrument = self.instrument(report.symbol)
-            self.effects.add(mpid, instrument, report)
+            self.effects.add(mpid, instrument, self.first_form(report.symbol), report)
             if self.trace is not None:
                 self.trace(f"      {mpid} {_describe(report, instrument)}")
 
@@ -66,7 +79,7 @@ def _describe(report: Report, instrument: str) -> str:
     elif report.last_size:
         parts.append(str(report.last_size))
     elif report.size:
-        parts.append(f"{report.size}@{report.price or 'market'}")
+        parts.append(f"{report.size}@{'market' if report.price is None else report.price}")
     parts += [f"leaves {report.leaves}" if report.leaves else "", report.reason, report.text]
     parts.append(report.venue and f"at {report.venue}")
     return " ".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""Complex orders (Rule 518), and their protections (Rule 532(b))."""
