@@ -35,7 +35,7 @@ class ComplexMix(Mix):
         exchange.set_setting("mpc", pick.choice(("0.00", "0.03", "0.25")))
         exchange.set_setting("mspp", pick.choice(("0.05", "2.50")))
         exchange.add_member("L", "rmm")
-        exchange.member("L").set_arm("", 100_000)
+        exchange.set_arm("L", "", 100_000)
 
     def step(self):
         pick = self.pick

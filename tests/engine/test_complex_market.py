@@ -154,7 +154,8 @@ def test_an_agency_order_fills_at_its_stop_or_better(seed, ticks, allocation):
         if report.kind == "fill":
             assert (stop - report.last_price) * SIGNS[report.side] >= 0
         else:
-            assert report.reason == "price-test" and kind != "prime", report
+            has_stock = "XYZ" in report.symbol.split()  # The stock may move through the stop.
+            assert report.reason == "price-test" and (kind != "prime" or has_stock), report
     assert own
 
 

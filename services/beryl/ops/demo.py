@@ -21,6 +21,7 @@ from beryl.journal.machines import hash_of, state_hash
 from beryl.journal.replay import verify
 from beryl.journal.snapshots import read_snapshot
 from beryl.listings.chain import Chain
+from beryl.model.strategies import is_strategy
 from beryl.ops.local import Guests, scratch_folder, spec_of
 from beryl.ops.participants import MAKERS, Simulation, add_participants
 from beryl.version import COMPILED
@@ -88,6 +89,7 @@ def run_demo(
         "orders": state.simulation.orders,
         "quotes": state.simulation.quotes,
         "auctions": state.simulation.auctions,
+        "spreads": state.simulation.spreads,
         "rejected": state.simulation.rejected,
         "trades": state.trades,
         "contracts": state.contracts,
@@ -130,7 +132,7 @@ async def _watch(state: DemoState, observer: AsyncClient) -> None:
     async for update in observer.watch():
         if isinstance(update, Top):
             state.tops[update.symbol] = update
-        elif isinstance(update, Sale):
+        elif isinstance(update, Sale) and not is_strategy(update.symbol):  # Its legs follow.
             state.last_sales[update.symbol] = update
             if update.sequence:
                 state.trades += 1

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from beryl.model.messages import Leg
+from beryl.model.strategies import is_stock, is_strategy, legs_of
 from beryl.ops.broker import SimulatedBroker
 from beryl.vocabulary.records import Order, Report
 
@@ -76,6 +78,7 @@ class Ledger:
             [*(each for each, times in told.items() if times > 1), *self._repeats(history)],
             [each for each in history if each not in told],
             [id for id in {**leaves, **booked} if leaves.get(id, 0) != booked.get(id, 0)],
+            unsettled_stock(history),
         )
 
     def _repeats(self, history: list[Report]) -> list[Report]:
@@ -120,6 +123,18 @@ def misrouted(history: list[Report], broker: SimulatedBroker) -> list[str]:
         or filled[order] < fills[order]
         or (filled[order] > fills[order] and order not in ended)
     ]
+
+
+def unsettled_stock(history: list[Report]) -> list[str]:
+    """The ids of orders with a stock-option fill that has had neither its stock nor its undoing."""
+    owed = Counter[str]()
+    for each in history:
+        has_stock = is_strategy(each.symbol) and is_stock(legs_of(each.symbol)[-1])
+        if has_stock and each.kind in ("fill", "nullified"):
+            owed[each.id] += 1 if each.kind == "fill" else -1
+        elif each.kind == "leg-fill" and is_stock(Leg(1, each.symbol)):
+            owed[each.id] -= 1
+    return [id for id, count in owed.items() if count]
 
 
 def _is_answer(report: Report) -> bool:

@@ -26,6 +26,7 @@ _OPENING_SIDES_AT_ONCE = 2000
 _ARM_PERCENT = 2000
 _ORDER_SECONDS = 0.004
 _ORDERS_LEFT_RESTING = 200
+_ORDERS_PER_SPREAD = 10
 _AWAY_SECONDS = 0.05
 _PRIME_SECONDS = 0.2
 
@@ -42,6 +43,7 @@ class Simulation:
         self.orders = 0
         self.quotes = 0
         self.auctions = 0
+        self.spreads = 0
         self.rejected = 0
         self.latencies = Latencies()
         self._running = True
@@ -107,8 +109,9 @@ class Simulation:
 
     async def _take(self, client: AsyncClient) -> None:
         resting: deque[tuple[str, str]] = deque()
-        while self._running:
-            idea = self.market.order()
+        for count in itertools.takewhile(lambda _: self._running, itertools.count(1)):
+            is_spread = count % _ORDERS_PER_SPREAD == 0
+            idea = self.market.spread() if is_spread else self.market.order()
             sent = time.perf_counter()
             result = await client.order(
                 idea.symbol,
@@ -120,6 +123,7 @@ class Simulation:
             )
             self.latencies.record(time.perf_counter() - sent)
             self.orders += result.accepted
+            self.spreads += is_spread and result.accepted
             self.rejected += not result.accepted
             if result.leaves:
                 resting.append((result.id, idea.symbol))

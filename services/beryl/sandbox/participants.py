@@ -20,6 +20,7 @@ AwayRow = tuple[str, Quoted, Quoted]
 
 _ACTIVE_PER_CLASS = 40
 _TYPICAL_PRICE = 4 * DOLLAR
+_SIDES: tuple[Side, ...] = ("buy", "sell")
 _ORIGINS: tuple[Origin, ...] = ("customer", "customer", "pro-customer", "firm")
 
 
@@ -94,9 +95,25 @@ class SimulatedMarket:
         each = self._random.choice(self.classes)
         listing = self._random.choice(each.active)
         middle = sum(each.market(listing)) // (2 * CENT) * CENT
-        side: Side = self._random.choice(("buy", "sell"))
+        side = self._random.choice(_SIDES)
         price = format_price(max(middle, CENT))
         return OrderIdea(listing.series.symbol, side, 50, price, "aoc", "customer")
+
+    def spread(self) -> OrderIdea:
+        """A vertical, where two active series make one. It takes the legs, or waits between."""
+        pick = self._random
+        each = pick.choice(self.classes)
+        first = pick.choice(each.active)
+        kin = [one for one in each.active if _kind(one) == _kind(first) and one is not first]
+        others = kin or [one for one in each.quoted[:2] if one is not first] or [first]
+        second = min(others, key=lambda one: abs(one.series.strike - first.series.strike))
+        (bid, offer), (second_bid, second_offer) = each.market(first), each.market(second)
+        low, high, side = bid - second_offer, offer - second_bid, pick.choice(_SIDES)
+        takes = pick.random() < 0.3
+        price = (high if side == "buy" else low) if takes else (low + high) // (2 * CENT) * CENT
+        legs = f"+1 {first.series.symbol} -1 {second.series.symbol}"
+        lasts: TimeInForce = "ioc" if takes else "day"
+        return OrderIdea(legs, side, pick.randint(1, 10), format_price(price), lasts, "customer")
 
     def order(self) -> OrderIdea:
         """An order that takes the market, or one that joins it and waits."""
@@ -129,3 +146,7 @@ class SimulatedMarket:
             QuoteSide(symbol, "buy", size if bid else 0, format_price(bid)),
             QuoteSide(symbol, "sell", size, format_price(offer)),
         ]
+
+
+def _kind(listing: Listing) -> tuple[int, int]:
+    return listing.series.expiry, listing.series.right

@@ -45,6 +45,7 @@ def list_strategy(market: Market, strategy: Strategy) -> None:
     market.strategies_made += 1
     keep(market, strategy, FIRST_STRATEGY_ID + market.strategies_made)
     market.out.publish(strategy.book.listed, definition_of(strategy))
+    strategy.book.touch()
 
 
 def keep(market: Market, strategy: Strategy, id: i64) -> None:

@@ -1,6 +1,7 @@
 """The matching engine alone: its speed against liquibook's, and its memory."""
 
 import gc
+import itertools
 import statistics
 import time
 import tracemalloc
@@ -20,6 +21,7 @@ P = ParamSpec("P")
 
 MAKERS = 10
 QUOTED_SERIES = 19_000
+COMPLEX_ORDERS = 10_000
 _MPIDS = [f"MAKER{index}" for index in range(MAKERS)]
 _BATCH = 100
 _RESTING_ORDERS = 100_000
@@ -33,6 +35,8 @@ def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
     orders, peer_orders = _order_rates(200_000 if quick else 500_000, rounds)
     say("Quotes...")
     quotes, peer_quotes = _quote_rates(rounds)
+    say("Quotes, with strategies...")
+    with_strategies, without = _rates_with_strategies(rounds)
     say("Opening...")
     opening, quoting = _opening_seconds(rounds // 2)
     say("Memory...")
@@ -41,6 +45,7 @@ def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
         "liquibook_orders_per_second": peer_orders,
         "quote_sides_per_second": quotes,
         "liquibook_quote_sides_per_second": peer_quotes,
+        "quote_sides_per_second_with_strategies": with_strategies,
         "opening_ms": round(opening * 1000),
         "quoting_once_ms": round(quoting * 1000),
         "bytes_per_resting_order": bytes_per_resting_order(),
@@ -49,6 +54,7 @@ def measure_engine(quick: bool, say: Callable[[str], None]) -> dict[str, Any]:
     ratios = {
         "orders_vs_liquibook": round(orders / peer_orders, 2),
         "quotes_vs_liquibook": round(quotes / peer_quotes, 2),
+        "quotes_with_strategies": round(with_strategies / without, 2),
         "opening_vs_quoting": round(opening / quoting, 2),
     }
     return {"figures": figures, "ratios": ratios}
@@ -122,6 +128,20 @@ def _quote_rates(rounds: int) -> tuple[int, int]:
         ours.append(sides / _seconds(run, sweeps[index % 2]))
         theirs.append(sides / _seconds(books.run, sweeps[index % 2]))
     return round(statistics.median(ours)), round(statistics.median(theirs))
+
+
+def _rates_with_strategies(rounds: int) -> tuple[int, int]:
+    """Of quote sides, with complex orders resting and with none."""
+    sweeps = [flows.quote_sweep(MAKERS, QUOTED_SERIES, seed) for seed in range(2)]
+    rigs = [Rig(QUOTED_SERIES, _MPIDS, "rmm", "pro-rata") for _ in range(2)]
+    for rig, sweep in itertools.product(rigs, sweeps):
+        _run_quotes(rig, sweep)
+    rigs[0].run(BROKER, e.LANE_ORDERS, flows.complex_orders(rigs[0].symbols, COMPLEX_ORDERS))
+    seconds = [[_seconds(_run_quotes, rig, sweeps[at % 2]) for rig in rigs] for at in range(rounds)]
+    if rigs[0].shard.market.accounts[BROKER].complex_orders != COMPLEX_ORDERS:
+        raise BerylError("the benchmark's complex orders are not all resting")
+    busy, idle = (statistics.median(each) for each in zip(*seconds, strict=True))
+    return round(2 * MAKERS * QUOTED_SERIES / busy), round(2 * MAKERS * QUOTED_SERIES / idle)
 
 
 def _opening_seconds(rounds: int) -> tuple[float, float]:

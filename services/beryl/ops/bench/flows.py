@@ -87,6 +87,17 @@ def opening_orders(symbols: list[str]) -> list[m.Request]:
     return orders
 
 
+def complex_orders(symbols: list[str], count: int) -> list[m.Request]:
+    """Each bids or offers a vertical of its own, a few cents from the legs' midpoint."""
+    pick = random.Random(1)
+    orders: list[m.Request] = []
+    for number, low in enumerate(pick.sample(range(len(symbols) - 2), count), 1):
+        side = pick.choice((e.SIDE_BUY, e.SIDE_SELL))
+        legs, price = f"+1 {symbols[low]} -1 {symbols[low + 2]}", _price(side, pick.randint(3, 8))
+        orders.append(m.NewOrder(number, f"c{number}", legs, side, 10, price - _MIDDLE))
+    return orders
+
+
 @functools.cache  # Equal prices are one object, so that reading the flow costs neither engine much.
 def _price(side: int, ticks_away: int) -> int:
     return _MIDDLE + ticks_away * (-CENT if side == e.SIDE_BUY else CENT)

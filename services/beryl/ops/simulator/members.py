@@ -21,6 +21,9 @@ from beryl.gateway.questions import Questions
 from beryl.model import messages as m
 from beryl.model.dates import to_date
 from beryl.model.errors import BerylError
+from beryl.model.prices import DOLLAR
+from beryl.model.symbols import parse_symbol
+from beryl.model.ticks import DIME
 from beryl.ops.ledger import Ledger
 from beryl.ops.simulator.calls import MemberConnection
 from beryl.ops.simulator.network import Fabric, Host
@@ -38,7 +41,9 @@ CAPPED, OPEN_ORDER_CAP = "CAPPED", 6
 QUITTER = "QUITTER"
 # It starts PRIME auctions, and sends customers' orders that reach the away market.
 AGENT = "AGENT"
-MPIDS = BUYER, SELLER, MAKER, AGENT, CAPPED, QUITTER
+# It trades spreads and buy-writes with itself, in their auctions and with their legs.
+SPREADER = "SPREADER"
+MPIDS = BUYER, SELLER, MAKER, AGENT, SPREADER, CAPPED, QUITTER
 _SYMBOLS = {"ALFA": "ALFA271217C00050000", "BETA": "BETA271217C00050000"}
 _TRADING_DATE = 20270104
 _OUT_OF_REACH, _AWAY_OFFER = "0.50", "1.01"
@@ -51,7 +56,13 @@ def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
         trading_date=to_date(_TRADING_DATE),
         cluster=ClusterSection(shards=shards, risk_partitions=partitions),
         classes=[
-            ClassEntry(underlying=name, ticks="all-penny", symbols=[symbol], shard=at % shards)
+            ClassEntry(
+                underlying=name,
+                ticks="all-penny",
+                symbols=[symbol, _put_of(symbol)],
+                shard=at % shards,
+                derived_orders=True,
+            )
             for at, (name, symbol) in enumerate(_SYMBOLS.items())
         ],
         members=[MemberEntry(mpid=each, role="rmm" if each == MAKER else "eem") for each in MPIDS],
@@ -70,14 +81,23 @@ def set_up(shards: int, partitions: int) -> list[m.ConfiguredChange]:
 
 
 async def feed(backend: Backend, is_on: Callable[[], bool]) -> None:
-    """Gives a gateway an away market, which routes use up."""
+    """Gives a gateway an away market, which routes use up, and the stocks' quotes."""
     symbols = _SYMBOLS.values()
     [news] = feeding.away_quotes((each, (5, "0.90"), (5, _AWAY_OFFER)) for each in symbols).messages
     assert isinstance(news, m.AwayQuotes)
+    stocks = [
+        m.UnderlyingQuote(name, 50 * DOLLAR, 100, 50 * DOLLAR + DIME, 100) for name in _SYMBOLS
+    ]
     while is_on():
         with contextlib.suppress(BerylError):
             await Questions(backend).outside_quotes(m.Port(), news)
+            for each in stocks:
+                await Questions(backend).outside_quotes(m.Port(), each)
         await asyncio.sleep(_FEED_SECONDS)
+
+
+def _put_of(call: str) -> str:
+    return call.replace("C000", "P000")
 
 
 class Member:
@@ -135,10 +155,30 @@ class Member:
         return {
             BUYER: functools.partial(self._order_and_maybe_cancel, side="buy"),
             SELLER: functools.partial(self._order_and_maybe_cancel, side="sell"),
-            MAKER: lambda symbol: self._session.submit(trading.quote(symbol, (10, "0.99"))),
+            MAKER: self._quote,
             AGENT: self._cross_or_route,
+            SPREADER: self._spread,
             CAPPED: lambda symbol: self._order(symbol, "buy", _OUT_OF_REACH),
         }
+
+    def _quote(self, symbol: str) -> None:
+        series = self._chance.choice((symbol, _put_of(symbol)))
+        self._session.submit(trading.quote(series, (10, "0.99"), (10, "1.05")))
+
+    def _spread(self, symbol: str) -> None:
+        chance, id, stock = self._chance, next(self._ids), parse_symbol(symbol).root
+        legs, price = [(1, symbol), (-1, _put_of(symbol))], chance.choice(("-0.02", "0.00", "0.03"))
+        if chance.random() < 0.4:
+            legs, price = [(1, stock), (-1, symbol)], "49.04"
+        side: Side = chance.choice(("buy", "sell"))
+        self.ledger.sent(id)
+        if chance.random() < 0.2:
+            self.ledger.sent(f"{id}.contra")
+            action = trading.cross("prime", legs, side, 5, price, id=id, marking="long")
+        else:
+            aoa = chance.random() < 0.3
+            action = trading.order(legs, side, 2, price, id=id, aoa=aoa, marking="long")
+        self._session.submit(action)
 
     def _cross_or_route(self, symbol: str) -> None:
         id = next(self._ids)

@@ -209,7 +209,7 @@ class Trial:
             if member.mpid == cast.CAPPED:
                 self._check_cap(open_orders, site)
             if not may_lose:  # What a lost site has routed is for the operator to reconcile.
-                found.misrouted = misrouted(reader.result(), self._broker)
+                found.misrouted += misrouted(reader.result(), self._broker)
             findings.add(found)
         for fault in findings.faults(admitted):
             self._world.fail(fault)
