@@ -6,6 +6,8 @@ import pytest
 
 from beryl import Auction, ClassNotice, InputError, Sale
 from beryl.model.limits import MAX_VENUES
+from beryl.v1 import terms_pb2, trading_pb2
+from beryl.v1.trading_pb2_grpc import TradingServiceStub
 from tests.support.commands import beryl, beryl_json
 from tests.support.waiting import PATIENCE, until
 
@@ -120,3 +122,31 @@ def test_from_the_shell(live):
     assert beryl_json("order", "buy", 1, symbol, "1.00", *at, status=1)["reason"] == "closing-only"
     beryl("admin", "halt", listed.underlying, *at)
     assert beryl_json("book", symbol, *at)["state"] == "halted"
+
+
+def test_a_spread_from_the_shell_and_the_stubs_survives_a_crash(live):
+    listed, at, maker = live.new_class(series=2), ("--dir", live.folder), live.new_member("rmm")
+    live.admin.list_class(listed.underlying, ticks="all-penny", complex_auctions=False)
+    for symbol, bid in zip(listed.symbols, (2, 1), strict=True):
+        live.client(maker).quote(symbol, (10, f"{bid}.00"), (10, f"{bid}.20"))
+    spread = f"vertical:{listed.underlying}:2027-08-20:call:51:50"
+    assert beryl_json("order", "buy", 3, spread, "@-1.00", *at)["leaves"] == 3
+    assert "RIGHT:BOUGHT:SOLD" in beryl("book", "vertical:XYZ", *at, status=2).stderr
+    live.kill(listed.source)
+    assert beryl_json("book", spread, *at)["bids"][0]["price"] == "-1.00"
+    legs = [{"ratio": 1, "symbol": listed.symbols[0]}, {"ratio": -1, "symbol": listed.symbols[1]}]
+    order = trading_pb2.NewOrder(id="s", side="SIDE_BUY", size=3, price=10_000)
+    order.strategy.MergeFrom(terms_pb2.Strategy(legs=legs))
+    answer = TradingServiceStub(live.channel()).PlaceOrder(
+        order, metadata=live.new_member().metadata
+    )
+    assert [each.order_report.last_price for each in answer.reports] == [0, 10_000, 21_000, 11_000]
+
+
+def test_complex_limits_hold_across_shards(live):
+    member, classes = live.new_member(), [live.new_class(shard, series=2) for shard in (0, 1)]
+    live.admin.set_limits(member.mpid, complex_open_contracts=30)
+    client = live.client(member)
+    spreads = [[(1, each.symbols[0]), (-2, each.symbols[1])] for each in classes] * 8
+    sent = [client.nowait.order(each, "buy", 2, "0.10") for each in spreads]
+    assert sum(each.result().accepted for each in sent) == 5

@@ -67,7 +67,9 @@ def test_a_class_gets_defaults_and_the_emptiest_shard(directory):
     amend(directory, option_class("ONE"), option_class("TWO"), option_class("ABC"))
     overlays = [e.OVERLAY_CUSTOMER, e.OVERLAY_PLMM, e.OVERLAY_DIRECTED]
     terms = e.TICK_TABLE_PENNY, e.ALLOCATION_PRO_RATA, overlays, "", 10, e.STYLE_AMERICAN
-    assert directory.classes["ONE"] == m.OptionClass("ONE", *terms, 0, e.CLOSE_REGULAR)
+    assert directory.classes["ONE"] == m.OptionClass(
+        "ONE", *terms, 0, e.CLOSE_REGULAR, True, False, 3
+    )
     assert [each.shard for each in directory.classes.values()] == [0, 1, 0, 1]
 
 
