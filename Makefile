@@ -11,8 +11,14 @@ install: .venv/beryl.stamp
 demo: install
 	$(BIN)/beryl demo $(ARGS)
 
+# The tests of a cluster mostly wait, so the others use the time that they leave.
 test: install
+ifdef ARGS
 	$(BIN)/pytest $(ARGS)
+else
+	nice -n 19 $(BIN)/pytest -q -m "not ray" -p no:cacheprovider > build/tests.log 2>&1 & \
+	$(BIN)/pytest -m ray; status=$$?; wait $$! || status=1; cat build/tests.log; exit $$status
+endif
 
 lint: install
 	$(BIN)/ruff check .
@@ -48,7 +54,7 @@ clean:
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 .venv/beryl.stamp: .venv/tools.stamp .venv/sources.sum
-	@echo "Building Beryl. Compiling the core takes a minute or two."
+	@echo "Building Beryl. Compiling the core takes a few minutes."
 	@find build/lib* -name '*.py' -delete 2>/dev/null || true
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-build-isolation --no-deps \
 		--force-reinstall .

@@ -68,5 +68,10 @@ def nobody():
         yield f"127.0.0.1:{reserved.getsockname()[1]}"
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """`make test` runs those that need no Ray beside the others, at a low priority."""
+    for item in items:
+        if {"shared_exchange", "beside_venue"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.ray)
     items.sort(key=lambda item: "own_ray" in item.fixturenames)

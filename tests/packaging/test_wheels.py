@@ -17,7 +17,7 @@ from tests.support.needs import ROOT, SCENARIOS, missing, tool
 from tests.support.programs import Program
 
 # Compiling takes minutes on a small machine.
-pytestmark = [pytest.mark.timeout(1800), pytest.mark.usefixtures("own_ray")]
+pytestmark = pytest.mark.timeout(1800)
 
 ENV = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "BERYL_INTERPRETED")}
 OFFLINE = "--no-deps", "--no-index", "--disable-pip-version-check"

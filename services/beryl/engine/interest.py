@@ -112,7 +112,8 @@ class Interest:
 
     def keeps_priority(self, limit: i64, leaves: i64) -> bool:
         """Whether new terms leave it its place: the same price, and no more size."""
-        return self.level is not None and limit == self.limit and leaves <= self.leaves
+        has_place = self.level is not None or self.time_in_force == TIME_IN_FORCE_AOC
+        return has_place and limit == self.limit and leaves <= self.leaves
 
     def state(self) -> OrderState:
         """As its member sees it."""

@@ -22,10 +22,12 @@ from beryl.engine.display import are_locked
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
+from beryl.engine.removal import cancel
 from beryl.model.enums import (
     AUCTION_KIND_CLEP,
     AUCTION_KIND_COMPLEX,
     INTEREST_KIND_ORDER,
+    REASON_MANAGED_INTEREST,
     TIME_IN_FORCE_AOC,
     TIME_IN_FORCE_GTC,
     TIME_IN_FORCE_IOC,
@@ -165,7 +167,10 @@ def _repeat(market: Market, side: BookSide, exhausted: i64) -> None:
     left = side.reaching(exhausted)
     if any(_may_initiate(each) for each in left):
         for each in left:
-            shelve(each, exhausted)
+            if _may_initiate(each):
+                shelve(each, exhausted)
+            else:
+                cancel(market.out, each, REASON_MANAGED_INTEREST)
         start(market, AUCTION_KIND_COMPLEX, side, exhausted, [])
 
 

@@ -6,18 +6,26 @@ from beryl.engine.allocation import Allotment
 from beryl.engine.complex.bounds import limit_rank, objection, placement, reach_of
 from beryl.engine.complex.execution import match
 from beryl.engine.complex.implied import managed_bound
+from beryl.engine.complex.leg_markets import legal_rank
 from beryl.engine.complex.legging import leg_in, leg_once
 from beryl.engine.complex.priority import give_at_one_price
 from beryl.engine.complex.spreads import spread_bound
 from beryl.engine.complex.strategy import Strategy, terms_of
 from beryl.engine.complex.terms import UNBOUNDED
 from beryl.engine.interest import Interest
-from beryl.engine.levels import Level
+from beryl.engine.levels import NO_RANK
 from beryl.engine.market import Market
 from beryl.engine.matching import check_protections
 from beryl.engine.removal import cancel
 from beryl.engine.self_trade import clear_own_interest
-from beryl.model.enums import CONDITION_COMPLEX, MARKING_SHORT, REASON_UNFILLED, TIME_IN_FORCE_GTC
+from beryl.model.enums import (
+    CONDITION_COMPLEX,
+    MARKING_SHORT,
+    REASON_UNFILLED,
+    TIME_IN_FORCE_GTC,
+    TRADING_STATE_OPEN,
+    TRADING_STATE_PRE_OPEN,
+)
 
 
 def work(market: Market, interest: Interest) -> None:
@@ -42,7 +50,7 @@ def take(market: Market, incoming: Interest, reach: i64) -> None:
         furthest = min(reach, managed_bound(side))
         if incoming.owner.is_maker:
             clear_own_interest(market.out, incoming, contra, furthest)
-        if contra.best_rank >= -furthest and _match_level(market, incoming, contra.levels[-1]):
+        if contra.best_rank >= -furthest and _match_best(market, incoming, furthest):
             continue
         if not leg_once(market, incoming, reach, incoming.leaves, UNBOUNDED):
             return
@@ -72,12 +80,14 @@ def hold(market: Market, interest: Interest) -> None:
     """In a strategy that is not trading, interest waits unseen at its limit."""
     if interest.time_in_force > TIME_IN_FORCE_GTC:
         cancel(market.out, interest, REASON_UNFILLED)
-    else:
-        shelve(interest, min(limit_rank(interest), spread_bound(market, interest.side)))
+        return
+    shelve(interest, min(limit_rank(interest), spread_bound(market, interest.side)))
+    if interest.side.book.state == TRADING_STATE_OPEN:
+        interest.side.book.set_state(TRADING_STATE_PRE_OPEN)
 
 
 def reprice(market: Market, strategy: Strategy) -> bool:
-    """Resting interest follows the icEBBO, oldest first. Returns whether any has traded or gone."""
+    """Resting interest follows the icEBBO. Returns whether any has traded or gone."""
     movable, before = retreat(market, strategy), market.out.sequence
     for interest in movable:
         if interest.level is None:
@@ -93,22 +103,28 @@ def reprice(market: Market, strategy: Strategy) -> bool:
 
 
 def retreat(market: Market, strategy: Strategy) -> list[Interest]:
-    """Books nothing beyond its bounds. Returns all that is at one or follows one, oldest first."""
+    """Books nothing beyond its bounds. Returns all that is at one or follows one, in priority."""
     movable = list(strategy.book.managed)
     for side in strategy.sides():
         bound = min(managed_bound(side), spread_bound(market, side) + 1)
         movable += [each for each in side.reaching(bound) if not each.managed]
-    movable.sort(key=lambda interest: interest.arrival)
+    movable.sort(key=lambda each: (-each.price * each.side.sign, each.arrival))
     for each in movable:
         shelve(each, min(placement(market, each), each.price * each.side.sign))
     return movable
 
 
-def _match_level(market: Market, incoming: Interest, level: Level) -> bool:
-    allotment, price, before = Allotment(incoming.leaves), level.price, incoming.leaves
+def _match_best(market: Market, incoming: Interest, furthest: i64) -> bool:
+    """At the resting price, or else at the first beyond it at which the legs can be priced."""
+    side, before = incoming.side, incoming.leaves
+    level = side.book.opposite(side).levels[-1]
+    rank = legal_rank(market, side, -level.rank, -level.rank, furthest, terms_of(incoming).marking)
+    if rank == NO_RANK:
+        return False
+    allotment = Allotment(incoming.leaves)
     give_at_one_price(allotment, level.queue())
     for share in allotment.shares:
-        match(market, incoming, share, price, CONDITION_COMPLEX)
+        match(market, incoming, share, rank * side.sign, CONDITION_COMPLEX)
     has_traded = incoming.leaves < before
     check_protections(market)
     return has_traded

@@ -1,6 +1,6 @@
 """The price and the trades with which an auction ends, or a crossed book opens (Rule 518(d)(6))."""
 
-from typing import Final, final
+from typing import final
 
 from mypy_extensions import i64
 
@@ -8,21 +8,18 @@ from beryl.engine.allocation import Share, total_leaves
 from beryl.engine.complex.bounds import placement, reach_of
 from beryl.engine.complex.execution import match
 from beryl.engine.complex.implied import BOOKED, DISPLAYED, faces_customer, far_rank
-from beryl.engine.complex.leg_markets import prices_at
+from beryl.engine.complex.leg_markets import legal_rank
 from beryl.engine.complex.legging import leg_once, legging_size, may_leg
 from beryl.engine.complex.priority import share_by_price
 from beryl.engine.complex.strategy import Strategy
 from beryl.engine.complex.terms import UNBOUNDED
 from beryl.engine.interest import Interest
-from beryl.engine.levels import BookSide
+from beryl.engine.levels import NO_RANK, BookSide
 from beryl.engine.market import Market
 from beryl.engine.matching import check_protections
 from beryl.engine.self_trade import clear_crossing
 from beryl.model.enums import AUCTION_KIND_CLEP, CONDITION_COMPLEX_AUCTION
 from beryl.model.ticks import PENNY
-
-# How many pennies from the auction price it looks for one at which the legs can be priced.
-_NEAR: Final = 4
 
 
 @final
@@ -67,11 +64,10 @@ def clear(market: Market, strategy: Strategy, waiting: list[Interest], first: Bo
     limits = [far_rank(side, DISPLAYED) for side in sides]
     _clear_self_crosses(market, strategy, waiting)
     overlap = Overlap(market, strategy, waiting)
-    for step in range(2 * _NEAR + 1 if overlap.volume > 0 else 0):
-        price = overlap.price + (step + 1) // 2 * (PENNY if step % 2 else -PENNY)
-        if overlap.low <= price <= overlap.high and prices_at(market, strategy, price, 0):
+    if overlap.volume > 0:
+        price = legal_rank(market, strategy.book.bids, overlap.price, overlap.low, overlap.high, 0)
+        if price != NO_RANK:
             _pair(market, strategy, waiting, price)
-            break
     for index, side in enumerate(sides):
         while far_rank(side, BOOKED) <= limits[index] and _meet_legs(
             market, strategy, waiting, side

@@ -51,7 +51,8 @@ def take_derived(market: Market, incoming: Interest, reach: i64, nbbo: i64) -> i
     """
     contra = incoming.side.book.opposite(incoming.side)
     while incoming.leaves > 0 and (best := _best(contra)) is not None and best.rank >= -reach:
-        if incoming.time_in_force == TIME_IN_FORCE_FOK:
+        is_alone = best.rank > contra.best_rank and best.size >= incoming.leaves
+        if incoming.time_in_force == TIME_IN_FORCE_FOK and not is_alone:
             return -best.rank
         sweep(market, incoming, contra, -best.rank, nbbo)
         # The other leg may have moved since it was made.

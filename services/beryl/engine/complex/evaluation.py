@@ -9,7 +9,7 @@ from beryl.engine.complex.auctions import (
     start_exposure,
     start_for_resting,
 )
-from beryl.engine.complex.booking import reprice
+from beryl.engine.complex.booking import reprice, retreat
 from beryl.engine.complex.clearing import Overlap, clear
 from beryl.engine.complex.derived import derive
 from beryl.engine.complex.implied import SHUT, SMAT, TRADING, phase_of
@@ -49,6 +49,8 @@ def evaluate(market: Market, strategy: Strategy) -> None:
     """Unless something has changed since the last time, this does nothing."""
     book, prime = strategy.book, prime_of(strategy)
     if prime is not None:
+        if book.state == TRADING_STATE_OPEN:
+            retreat(market, strategy)
         review_prime(market, prime)
     while _follow_phase(market, strategy) and _trade(market, strategy):
         pass
@@ -72,13 +74,13 @@ def unopened_state(strategy: Strategy) -> i64:
 def _follow_phase(market: Market, strategy: Strategy) -> bool:
     """Suspends the strategy or opens it. Returns whether it is in free trading."""
     book, phase = strategy.book, phase_of(market, strategy)
-    if strategy.auction is not None:
-        return False
     if phase != TRADING:
         strategy.is_stale = strategy.is_stale or phase > SMAT
         book.has_opened = phase != SHUT and (book.has_opened or _is_empty(book))
         if book.state != unopened_state(strategy):
             book.set_state(unopened_state(strategy))
+    elif strategy.auction is not None:
+        return False
     elif book.state != TRADING_STATE_OPEN:
         _resume(market, strategy)
         return _follow_phase(market, strategy)

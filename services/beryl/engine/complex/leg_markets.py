@@ -5,13 +5,13 @@ from typing import Final
 from mypy_extensions import i64
 
 from beryl.engine.complex.implied import BOOKED, NATIONAL, leg_rank, stock_market
-from beryl.engine.complex.leg_prices import LegMarket, leg_prices, nearest
-from beryl.engine.complex.strategy import OptionLeg, Strategy
+from beryl.engine.complex.leg_prices import LegMarket, leg_prices, nearest, net_range
+from beryl.engine.complex.strategy import OptionLeg, Strategy, strategy_of
 from beryl.engine.levels import NO_RANK, BookSide
 from beryl.engine.market import Market
 from beryl.engine.price_limits import max_put_price
 from beryl.model.enums import MARKING_SHORT
-from beryl.model.limits import MAX_PRICE
+from beryl.model.limits import MAX_PRICE, MAX_RATIO
 from beryl.model.ticks import PENNY
 
 _NO_OFFER: Final = MAX_PRICE // PENNY + 1
@@ -33,6 +33,22 @@ def leg_markets(market: Market, strategy: Strategy, marking: i64, view: i64) -> 
 def prices_at(market: Market, strategy: Strategy, net: i64, marking: i64) -> list[int] | None:
     """Within each leg's EBBO, hidden interest included."""
     return leg_prices(leg_markets(market, strategy, marking, BOOKED), net // PENNY)
+
+
+def legal_rank(
+    market: Market, side: BookSide, wanted: i64, least: i64, most: i64, marking: i64
+) -> i64:
+    """The nearest rank within a range at which the legs can be priced, or NO_RANK."""
+    markets = leg_markets(market, strategy_of(side), marking, BOOKED)
+    low, high = net_range(markets)
+    least = max(least, (low if side.sign > 0 else -high) * PENNY)
+    most = min(most, (high if side.sign > 0 else -low) * PENNY)
+    start = max(least, min(wanted, most))
+    for step in range(2 * MAX_RATIO + 1):
+        rank = start + (step + 1) // 2 * (PENNY if step % 2 else -PENNY)
+        if least <= rank <= most and leg_prices(markets, rank * side.sign // PENNY) is not None:
+            return rank
+    return NO_RANK
 
 
 def qcc_prices_at(market: Market, strategy: Strategy, net: i64, marking: i64) -> list[int] | None:

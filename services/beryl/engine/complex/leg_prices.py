@@ -64,19 +64,22 @@ def leg_prices(legs: list[LegMarket], net: i64) -> list[int] | None:
 
 def nearest(legs: list[LegMarket], net: i64) -> list[int] | None:
     """It spreads the difference over the legs, and then searches the few cents about that."""
-    least: i64 = 0
-    most: i64 = 0
-    for leg in legs:
-        if leg.low > leg.high:
-            return None
-        least += leg.ratio * (leg.low if leg.ratio > 0 else leg.high)
-        most += leg.ratio * (leg.high if leg.ratio > 0 else leg.low)
-    if not least <= net <= most:
+    least, most = net_range(legs)
+    if not least <= net <= most or any(leg.low > leg.high for leg in legs):
         return None
     pull = _pull_for(legs, net)
     prices: list[int] = [_pulled(leg, pull) for leg in legs]
     short = net - _net_at(legs, pull)
     return prices if short == 0 else _mend(legs, prices, short)
+
+
+def net_range(legs: list[LegMarket]) -> tuple[i64, i64]:
+    least: i64 = 0
+    most: i64 = 0
+    for leg in legs:
+        least += leg.ratio * (leg.low if leg.ratio > 0 else leg.high)
+        most += leg.ratio * (leg.high if leg.ratio > 0 else leg.low)
+    return least, most
 
 
 def _pulled(leg: LegMarket, pull: i64) -> i64:

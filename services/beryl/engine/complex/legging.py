@@ -13,6 +13,7 @@ from beryl.engine.complex.execution import (
 from beryl.engine.complex.implied import BOOKED, far_rank
 from beryl.engine.complex.strategy import OptionLeg, strategy_of
 from beryl.engine.complex.terms import UNBOUNDED
+from beryl.engine.display import live_derived
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide, Level
 from beryl.engine.market import Market
@@ -44,7 +45,7 @@ def leg_once(market: Market, order: Interest, reach: i64, most: i64, last_arriva
     """At the icEBBO, with the simple interest that has been there since `last_arrival`."""
     side, strategy = order.side, strategy_of(order.side)
     rank = far_rank(side, BOOKED)
-    if rank > reach or not may_leg(order):
+    if rank > reach or not may_leg(order) or _passes_derived(side):
         return False
     size = min(min(most, order.leaves), legging_size(market, side, last_arrival))
     if size == 0:
@@ -94,6 +95,16 @@ def take_leg(market: Market, part: Interest, parent: i64, last_arrival: i64) -> 
         trade = trade_leg(market, part, share, price, parent)
         fill_simple(market, share.interest, trade)
         report_leg(market, part, trade)
+
+
+def _passes_derived(side: BookSide) -> bool:
+    """Another strategy's derived order is part of the leg's NBBO, and cannot be legged into."""
+    for leg in strategy_of(side).legs:
+        contra = leg.book.opposite(leg.side_for(side))
+        for each in live_derived(contra):
+            if each.source.book is not side.book and each.display_rank > contra.best_rank:
+                return True
+    return False
 
 
 def _since(level: Level, last_arrival: i64) -> list[Interest]:

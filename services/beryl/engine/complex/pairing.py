@@ -13,7 +13,15 @@ from beryl.engine.checks import Refusal, check_id, check_side, check_size
 from beryl.engine.complex import checks
 from beryl.engine.complex.entry import prepare
 from beryl.engine.complex.execution import match_at
-from beryl.engine.complex.implied import BOOKED, SHUT, far_rank, has_smat_event, phase_of
+from beryl.engine.complex.implied import (
+    BOOKED,
+    NATIONAL,
+    SHUT,
+    far_rank,
+    has_smat_event,
+    implied_rank,
+    phase_of,
+)
 from beryl.engine.complex.leg_markets import prices_at, qcc_prices_at
 from beryl.engine.complex.listing import orientation_of
 from beryl.engine.complex.orders import new_terms, side_named
@@ -29,7 +37,7 @@ from beryl.model import enums as e
 from beryl.model.ids import code_of
 from beryl.model.message import altered
 from beryl.model.messages import Contra, Cross
-from beryl.model.settings import COMPLEX, CROSS_SIZE
+from beryl.model.settings import COMPLEX, CROSS_SIZE, MPC
 
 _LEAST_QCC: Final = 1000
 
@@ -77,10 +85,11 @@ def _in_own_form(given: Cross, side: BookSide) -> Cross:
 
 def _execute(market: Market, cross: Cross, agency: Interest, contras: list[Interest]) -> None:
     strategy, is_qcc = strategy_of(agency.side), cross.kind == e.CROSS_KIND_QCC
+    rank = cross.price * agency.side.sign
     cents: list[int] | None = None
     if is_qcc:
         cents = qcc_prices_at(market, strategy, cross.price, cross.marking)
-    elif _is_inside(agency.side, cross.price * agency.side.sign):
+    elif _is_inside(agency.side, rank) and _is_within_collars(market, agency.side, rank):
         cents = prices_at(market, strategy, cross.price, cross.marking)
     if cents is None:
         for order in [agency, *contras]:
@@ -96,6 +105,12 @@ def _is_inside(side: BookSide, rank: i64) -> bool:
     contra = side.book.opposite(side)
     near = max(-far_rank(contra, BOOKED), side.best_rank)
     return near < rank < min(far_rank(side, BOOKED), -contra.best_rank)
+
+
+def _is_within_collars(market: Market, side: BookSide, rank: i64) -> bool:
+    """Rule 532(b)(6)(i) spares only a cPRIME."""
+    mpc = market.setting(MPC)
+    return implied_rank(side, NATIONAL) - mpc <= rank <= far_rank(side, NATIONAL) + mpc
 
 
 def _check_terms(

@@ -13,14 +13,15 @@ from beryl.engine.complex.bounds import is_market, reach_of
 from beryl.engine.complex.clearing import at_rank
 from beryl.engine.complex.execution import match
 from beryl.engine.complex.implied import BOOKED, TRADING, far_rank, managed_bound, phase_of
-from beryl.engine.complex.leg_markets import leg_markets, prices_at
+from beryl.engine.complex.leg_markets import leg_markets, legal_rank, prices_at
 from beryl.engine.complex.leg_prices import leg_prices
-from beryl.engine.complex.legging import leg_in, legging_size, may_leg
+from beryl.engine.complex.legging import leg_in, leg_size, may_leg
 from beryl.engine.complex.priority import give_at_one_price, give_to_others
 from beryl.engine.complex.strategy import Strategy, strategy_of
 from beryl.engine.complex.terms import UNBOUNDED
 from beryl.engine.display import are_locked, national_rank
 from beryl.engine.interest import Interest
+from beryl.engine.levels import NO_RANK
 from beryl.engine.market import Market
 from beryl.engine.matching import check_protections
 from beryl.engine.removal import cancel_order
@@ -129,8 +130,9 @@ def _trade_at(
         leg_in(market, agency, price - PENNY)
         if prices_at(market, strategy, price * sign, marking) is None:
             leg_in(market, agency, price)
-    while price < prime.stop and prices_at(market, strategy, price * sign, marking) is None:
-        price += PENNY
+    price = legal_rank(market, agency.side, price, price, prime.stop, marking)
+    if price == NO_RANK:
+        return
     allotment, live = prime.allotment(), [each for each in queue if each.leaves > 0]
     initiator = allot(prime, allotment, rank, live, give_to_others)
     for share in allotment.shares + contra_shares(prime.contras, initiator):
@@ -180,7 +182,8 @@ def _is_spoilt_by(market: Market, prime: Auction, incoming: Interest) -> bool:
     if rank < side.best_rank or incoming.time_in_force > e.TIME_IN_FORCE_GTC:
         return False
     index = [leg.book for leg in strategy.legs].index(side.book)
-    if strategy.legs[index].side_for(agency.side) is not side and _legs_evenly(market, agency):
+    is_new_best = rank > side.best_rank and rank >= side.away_rank
+    if is_new_best and _can_take(market, agency, incoming):
         return False
     markets = leg_markets(market, strategy, prime.cross.marking, BOOKED)
     leg, is_customer = markets[index], incoming.origin == e.ORIGIN_CUSTOMER
@@ -194,8 +197,12 @@ def _is_spoilt_by(market: Market, prime: Auction, incoming: Interest) -> bool:
     return leg_prices(markets, prime.notice.price // PENNY) is None
 
 
-def _legs_evenly(market: Market, agency: Interest) -> bool:
-    """With every ratio one, legging leaves no odd lot behind to stand in the way."""
-    strategy = strategy_of(agency.side)
-    is_even = may_leg(agency) and strategy.contracts == len(strategy.legs)
-    return is_even and legging_size(market, agency.side, UNBOUNDED) > 0
+def _can_take(market: Market, agency: Interest, incoming: Interest) -> bool:
+    """Whether legging would leave nothing of the simple interest to stand in the way."""
+    strategy, size = strategy_of(agency.side), min(agency.leaves, incoming.leaves)
+    return may_leg(agency) and all(
+        leg.size == 1 and leg.side_for(agency.side) is not incoming.side
+        if leg.book is incoming.side.book
+        else leg_size(market, leg, agency.side, UNBOUNDED) >= size
+        for leg in strategy.legs
+    )
