@@ -17,6 +17,7 @@ from codegen.build import generate
 
 # The hot path. It is one shared library, so that calls between these modules are plain C calls.
 COMPILED = [
+    "model/feeds.py",
     "model/ids.py",
     "model/lanes.py",
     "model/message.py",
@@ -27,6 +28,18 @@ COMPILED = [
     "model/ticks.py",
     "model/topics.py",
     "engine/**/*.py",
+    "feeds/line.py",
+    "feeds/packets.py",
+    "fix/dictionary.py",
+    "fix/executions.py",
+    "fix/formats.py",
+    "fix/framing.py",
+    "fix/instruments.py",
+    "fix/outgoing.py",
+    "fix/reports.py",
+    "fix/requests.py",
+    "fix/session.py",
+    "directory/labels.py",
     "directory/router.py",
     "directory/routing.py",
     "ops/bench/steps.py",

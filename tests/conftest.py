@@ -9,6 +9,8 @@ import pytest
 os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
 pytest.register_assert_rewrite("tests.support")
 
+from beryl.config.deriving import set_keys  # noqa: E402
+from beryl.ops.local import spare_ports  # noqa: E402
 from tests.support.running import RunningExchange, init_folder  # noqa: E402
 
 _SHARED_GATEWAY = 'backlog_mib = 1\nallow = ["127.0.0.1", "127.0.0.2"]'
@@ -26,6 +28,8 @@ class SharedExchange:
             self.stop()
         if self._running is None:
             folder = init_folder(self._folders.mktemp("shared"), 2, _SHARED_GATEWAY, 2)
+            a, b = spare_ports(2)  # The group is joined and sent to on loopback alone.
+            set_keys(folder, "udp", a=f"127.0.0.1:{a}", b=f"239.255.77.1:{b}", ttl=0)
             self._running = RunningExchange(folder)
         return self._running
 

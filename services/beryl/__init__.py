@@ -4,7 +4,9 @@ from beryl.model.errors import AccessError, BerylError, InputError, UnavailableE
 from beryl.sandbox.exchange import Exchange
 from beryl.version import __version__
 from beryl.vocabulary import spreads
+from beryl.vocabulary.books import Books
 from beryl.vocabulary.desks import Feed, Operator, Trader
+from beryl.vocabulary.feed_records import AuctionEnd, BookOrder, OrderClose, Refresh, SeriesState
 from beryl.vocabulary.inbox import MissedReportsError
 from beryl.vocabulary.records import (
     Auction,
@@ -27,8 +29,11 @@ from beryl.vocabulary.results import Contra, ControlResult, OrderResult, QuoteRe
 __all__ = [
     "AccessError",
     "Auction",
+    "AuctionEnd",
     "BerylError",
     "Book",
+    "BookOrder",
+    "Books",
     "ClassNotice",
     "Contra",
     "ControlResult",
@@ -42,12 +47,15 @@ __all__ = [
     "Operator",
     "OptionClass",
     "Order",
+    "OrderClose",
     "OrderResult",
     "QuoteResult",
     "QuoteSide",
+    "Refresh",
     "Report",
     "Sale",
     "Series",
+    "SeriesState",
     "SiteFailover",
     "Strategy",
     "Top",

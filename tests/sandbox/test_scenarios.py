@@ -147,7 +147,7 @@ def test_an_unclaimed_trade_or_rejection_fails_at_its_cause(script, line, got, a
         ("order b1 B buy 4 C @1.00 ioc gtc", '"ioc" and "gtc" exclude each other'),
         ("order b1 B hold 4 C @1.00", 'unknown side "hold"'),
         ("order b1 Z buy 4 C @1.00", 'unknown member "Z"'),
-        ("order b1 B buy 4 K @1.00", 'unknown series "K"'),
+        ("order b1 B buy 4 K @1.00", 'unknown series or strategy "K"'),
         ("order b1 B buy four C @1.00", 'size "four" is not a whole number'),
         ("order b1 B buy 4 C 1.00", '"1.00" is not a price'),
         ("order b1 B buy 4 C", "the price is missing"),

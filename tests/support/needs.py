@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SCENARIOS = ROOT / "tests" / "scenarios"
+DATA = Path(os.environ.get("BERYL_TEST_DATA", ROOT.parent / "shared" / "data"))
 
 
 def missing(reason):
@@ -21,7 +22,7 @@ def tool(name):
 
 def market_data(name):
     """A vendor's file, which may not be redistributed and so lies outside the repository."""
-    path = Path(os.environ.get("BERYL_TEST_DATA", ROOT.parent / "shared" / "data"), name)
+    path = DATA / name
     if not path.exists():
         pytest.skip(f"the vendor file {name} is not in BERYL_TEST_DATA")
     return path

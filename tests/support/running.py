@@ -15,6 +15,7 @@ from beryl.model import messages as m
 from beryl.model.policy import Policy
 from tests.support.commands import BERYL, beryl
 from tests.support.exchanges import DATE
+from tests.support.fix import Member
 from tests.support.programs import Program
 from tests.support.waiting import PATIENCE, until
 
@@ -77,7 +78,8 @@ class RunningExchange:
         self._parts = {}
         try:
             self.program.until_printed("\n")
-            self.addresses = json.loads(self.program.stdout)["addresses"]
+            ready = json.loads(self.program.stdout)
+            self.addresses, self.fix_addresses = ready["addresses"], ready["fix"]
         except BaseException:
             self.program.close()
             raise
@@ -126,6 +128,12 @@ class RunningExchange:
 
     def async_client(self, port, address=None, **options):
         return AsyncClient(address or self.addresses, port.token, **{"tls": self.tls, **options})
+
+    def fix(self, port=None, gateway=0, logon="108=30"):
+        """A FIX session that has logged on, of a new member by default."""
+        member = self._opened.enter_context(Member(port or self.new_member()))
+        member.log_on(self.fix_addresses[gateway], logon).has("35=A")
+        return member
 
     def channel(self, gateway=0, options=()):
         """A plain gRPC channel with a connection of its own. It is closed when the test ends."""

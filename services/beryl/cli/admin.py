@@ -221,10 +221,11 @@ def add_port(
     mpid: str = "",
     allow: Words = "",
     type: Annotated[str, typer.Option(help="full, limited or purge.")] = "full",
+    firms: Annotated[str, typer.Option(help="Whose trades a drop port gets.")] = "",
     as_json: Json = False,
 ) -> None:
     """Make or replace a port, and print its token. The exchange keeps only the token's hash."""
-    token = client.admin.add_port(name, roles, mpid=mpid, allow=allow, type=type)
+    token = client.admin.add_port(name, roles, mpid=mpid, allow=allow, type=type, firms=firms)
     done(as_json, token, token=token)
 
 

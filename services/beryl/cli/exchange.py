@@ -1,4 +1,4 @@
-"""beryl init and beryl up"""
+"""beryl init, beryl up and beryl fix-dictionary"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -61,6 +61,13 @@ def init(
     )
 
 
+def fix_dictionary() -> None:
+    """Print the FIX dialect as a data dictionary for QuickFIX."""
+    from beryl.fix.dialect import as_xml, dialect
+
+    print(as_xml(dialect()))
+
+
 def runner(
     host: Annotated[str | None, typer.Option(help="The address to listen on.")] = None,
     port: Annotated[int | None, PORT] = None,
@@ -80,14 +87,16 @@ def runner(
     def run(folder: Path, take_role: "Callable[[ClusterSpec], None]", simulate: bool) -> None:
         has_printed = False
 
-        def on_ready(addresses: list[str], is_serving: bool) -> None:
+        def on_ready(spec: "ClusterSpec", is_serving: bool) -> None:
             nonlocal has_printed
+            addresses, fix = [each.address for each in spec.gateways], spec.fix_addresses
             state = "Ready: listening" if is_serving else "Following. Once promoted, it listens"
             line = f"{state} on {', '.join(addresses)}"
+            line += f", and for FIX on {', '.join(fix)}" if fix else ""
             if has_printed and as_json:
                 warn(line)
             else:
-                emit(as_json, {"addresses": addresses}, line)
+                emit(as_json, {"addresses": addresses, "fix": fix}, line)
             has_printed = True
 
         config = read_config(folder)

@@ -49,7 +49,7 @@ def version(as_json: Json = False) -> None:
     emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
 
 
-_RUNNING = demo.demo, exchange.init, exchange.up, broker.broker
+_RUNNING = demo.demo, exchange.init, exchange.up, exchange.fix_dictionary, broker.broker
 _CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate
 
 for command in (*_RUNNING, *_CHECKING):

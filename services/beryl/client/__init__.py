@@ -3,5 +3,6 @@
 from beryl.client.aio import AsyncClient
 from beryl.client.blocking import Client
 from beryl.client.connection import Tls
+from beryl.client.handler import FeedHandler
 
-__all__ = ["AsyncClient", "Client", "Tls"]
+__all__ = ["AsyncClient", "Client", "FeedHandler", "Tls"]

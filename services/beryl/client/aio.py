@@ -8,7 +8,7 @@ from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from beryl.client.connection import Connection, Tls
-from beryl.client.feed import market_batches
+from beryl.client.feed import cleared, drop_responses, feed_batches, market_batches
 from beryl.client.folder import read_endpoints, read_token
 from beryl.client.session import Session
 from beryl.model import enums as e
@@ -17,8 +17,9 @@ from beryl.model.errors import AccessError, BerylError
 from beryl.vocabulary import feeding, looking, operating, protecting, supervising, trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import as_method
-from beryl.vocabulary.market_views import updates_of
+from beryl.vocabulary.feed_records import FeedName, FeedUpdate
 from beryl.vocabulary.records import Report, SiteFailover, Update
+from beryl.vocabulary.terms import Duration
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -29,6 +30,13 @@ _CONNECT_PATIENCE = 5.0
 
 def _awaitable(verb: Callable[P, Action[R]]) -> "Callable[Concatenate[Any, P], asyncio.Future[R]]":
     return as_method(verb)
+
+
+async def _flattened(batches: AsyncGenerator[list[R], None]) -> AsyncGenerator[R, None]:
+    async with contextlib.aclosing(batches):
+        async for batch in batches:
+            for each in batch:
+                yield each
 
 
 def folder_arguments(
@@ -159,19 +167,33 @@ class AsyncClient:
         while True:
             yield await self.next_report()
 
-    async def watch(self, *underlyings: str) -> AsyncGenerator[Update, None]:
+    def watch(self, *underlyings: str) -> AsyncGenerator[Update, None]:
         """A snapshot of the classes, or of all, and then every update. A break brings a new one."""
-        async with contextlib.aclosing(self._watch_in_batches(underlyings)) as batches:
-            async for updates in batches:
-                for update in updates:
-                    yield update
+        return _flattened(market_batches(self._connection, underlyings))
 
-    async def _watch_in_batches(
-        self, underlyings: Sequence[str]
-    ) -> AsyncGenerator[list[Update], None]:
-        async with contextlib.aclosing(market_batches(self._connection, underlyings)) as responses:
-            async for batches in responses:
-                yield [update for batch in batches for update in updates_of(batch)]
+    def subscribe(
+        self, feed: FeedName, *underlyings: str, conflate: Duration | None = None
+    ) -> AsyncGenerator[FeedUpdate, None]:
+        """One feed, from a snapshot on. A break is made good by a replay, or by a new snapshot.
+
+        With `conflate`, updates come once in that time, without those that later ones overtake.
+        """
+        return _flattened(feed_batches(self._connection, feed, underlyings, conflate))
+
+    async def clearing_trades(
+        self, *underlyings: str, cursors: dict[str, int] | None = None, from_start: bool = False
+    ) -> AsyncGenerator[Report, None]:
+        """The Clearing Trade Drop, for a port with the drop role: each fill that clears, once.
+
+        It keeps `cursors` up to date, and resumes from them. A shard that they leave out starts
+        from now, or from its first trade with `from_start`.
+        """
+        at = {} if cursors is None else cursors
+        stream = drop_responses(self._connection, underlyings, at, from_start)
+        async with contextlib.aclosing(stream):
+            async for response in stream:
+                for report in cleared(response, at):
+                    yield report
 
     def _perform(self, action: Action[R]) -> "asyncio.Future[R]":
         if action.on_session:

@@ -3,7 +3,7 @@
 import asyncio
 import functools
 import threading
-from collections.abc import Callable, Coroutine, Iterator, Mapping, Sequence
+from collections.abc import AsyncGenerator, Callable, Coroutine, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
@@ -12,11 +12,14 @@ import uvloop
 
 from beryl.client.aio import DEFAULT_PATIENCE, AsyncClient, folder_arguments
 from beryl.client.connection import Tls
+from beryl.client.feed import cleared, drop_responses, feed_batches, market_batches
 from beryl.client.session import COMFORTABLE_BACKLOG
 from beryl.vocabulary import trading
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import Feed, Operator, Trader, as_method
+from beryl.vocabulary.feed_records import FeedName, FeedUpdate
 from beryl.vocabulary.records import Report, SiteFailover, Update
+from beryl.vocabulary.terms import Duration
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -47,6 +50,16 @@ def _run(work: Coroutine[Any, Any, R]) -> R:
 
 async def _on_loop(read: Callable[[], R]) -> R:
     return read()
+
+
+def _pulled(stream: AsyncGenerator[R, None]) -> Iterator[R]:
+    """When this iterator is dropped, so is the stream, which the loop then closes."""
+
+    async def take() -> R:
+        return await anext(stream)
+
+    while True:
+        yield _run(take())
 
 
 class Client(Trader):
@@ -124,14 +137,23 @@ class Client(Trader):
 
     def watch(self, *underlyings: str) -> Iterator[Update]:
         """A snapshot of the classes, or of all, and then every update. A break brings a new one."""
-        batches = self._client._watch_in_batches(underlyings)
+        for updates in _pulled(market_batches(self._client._connection, underlyings)):
+            yield from updates
 
-        async def next_batch() -> list[Update]:
-            return await anext(batches)
+    def subscribe(
+        self, feed: FeedName, *underlyings: str, conflate: Duration | None = None
+    ) -> Iterator[FeedUpdate]:
+        """As AsyncClient's."""
+        for updates in _pulled(feed_batches(self._client._connection, feed, underlyings, conflate)):
+            yield from updates
 
-        # When this iterator is dropped, so is `batches`, and the loop then closes the stream.
-        while True:
-            yield from _run(next_batch())
+    def clearing_trades(
+        self, *underlyings: str, cursors: dict[str, int] | None = None, from_start: bool = False
+    ) -> Iterator[Report]:
+        """As AsyncClient's."""
+        at, connection = {} if cursors is None else cursors, self._client._connection
+        for response in _pulled(drop_responses(connection, underlyings, at, from_start)):
+            yield from cleared(response, at)
 
     def _perform(self, action: Action[R]) -> R:
         return self.nowait._perform(action).result()

@@ -1,7 +1,7 @@
 """The files through which a client on the same machine finds the exchange in a folder."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
@@ -17,6 +17,8 @@ class Endpoints:
     addresses: list[str]
     # The gateway's own certificate, if it uses TLS.
     certificate: str = ""
+    # Where the gateways take FIX.
+    fix: list[str] = field(default_factory=list)
 
 
 def token_path(folder: Path, port: str) -> Path:
@@ -38,7 +40,11 @@ def read_endpoints(folder: str | PathLike[str]) -> Endpoints:
     path = Path(folder, ENDPOINTS_FILE)
     try:
         saved = json.loads(path.read_text(encoding="utf-8"))
-        return Endpoints(list(map(str, saved["addresses"])), str(saved.get("certificate", "")))
+        return Endpoints(
+            list(map(str, saved["addresses"])),
+            str(saved.get("certificate", "")),
+            list(map(str, saved.get("fix", []))),
+        )
     except (ValueError, TypeError, KeyError):
         raise InputError(f"{path} is damaged; beryl up writes it afresh") from None
     except FileNotFoundError:

@@ -144,7 +144,8 @@ class Part:
 
         if name == BRIDGE and spec.dr is not None:
             return Bridge(SiteLine(spec.dr), around.seed, around.host)
-        backend = Backend(around.seed, name, spec.shards, spec.risk_partitions, spec.risk_grace)
+        shape = spec.shards, spec.risk_partitions, spec.risk_grace, spec.has_fix
+        backend = Backend(around.seed, name, *shape)
         return Gateway(spec.gateways[split_name(name)[1]], backend)
 
 

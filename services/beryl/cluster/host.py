@@ -58,7 +58,7 @@ class Host:
         self.name = post.store.name
         self.epoch = epoch
         self.shift = shift = Shift()
-        self.streams = Streams(self.store, self.session_marks)
+        self.streams = Streams(self.store, self.session_marks, self.firm_of)
         self.followers: dict[str, Follower] = {}
         # The epoch is part of the handshake, so no link that is meant for another can be made.
         name, secret = f"{self.name}@{epoch}", post.spec.secret
@@ -126,6 +126,9 @@ class Host:
 
     def session_marks(self, mpid: str, session: str) -> m.SessionMarks | None:
         return None
+
+    def firm_of(self, mpid: str) -> str:
+        return ""
 
     def receive(self, link: Link, frame: m.Frame) -> None:
         if isinstance(frame, m.Applied):

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from beryl.cluster.coordinator_host import CoordinatorHost
+from beryl.cluster.fix_host import FixHost
 from beryl.cluster.host import CommandCrashError, Host, Post
 from beryl.cluster.risk_host import RiskHost
 from beryl.cluster.shard_host import ShardHost
@@ -20,7 +21,7 @@ from beryl.model.sources import COORDINATOR, split_name
 from beryl.replication.feed import Feed, ProtocolError
 from beryl.replication.tenure import Tenure
 
-_HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost}
+_HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost, "fix": FixHost}
 _TICKS_PER_TIDYING = 5
 # While another copy follows and there are new events, states are compared this often.
 _TICKS_PER_CHECKPOINT = 600

@@ -8,13 +8,14 @@ from beryl.cluster.host import Post
 from beryl.cluster.vigil import Vigil
 from beryl.engine import queries
 from beryl.engine.away.news import check_venues
+from beryl.engine.feeds.runs import Runs
 from beryl.engine.gauges import list_gauges
 from beryl.engine.shard import Shard
 from beryl.links.floodgate import Floodgate
 from beryl.links.link import Link
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
-from beryl.model.enums import TOPIC_MARKET
+from beryl.model.enums import TOPIC_FEED, TOPIC_MARKET
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
@@ -30,6 +31,8 @@ class ShardHost(DirectedHost):
         assert isinstance(self.machine, Shard)
         self._shard = self.machine
         self._vigil = Vigil(self._shard.market, is_timed=not post.spec.manual_clock)
+        self._runs = Runs(self._shard.market)
+        self.shift.on_end(self._runs.close_all)
         self._dispatcher: Dispatcher | None = None
         if (broker := post.surroundings.broker) is not None:
             self._dispatcher = Dispatcher(self._shard.market, broker, gate, self.shift, self.apply)
@@ -99,7 +102,12 @@ class ShardHost(DirectedHost):
             self._open_if_settled()
         elif isinstance(frame, m.Subscribe) and frame.topic == TOPIC_MARKET:
             self.commit()
-            self.streams.watch(link, frame, queries.market_snapshot(self._shard.market, frame.key))
+            market = queries.market_snapshot(self._shard.market, frame.key)
+            self.streams.watch(link, frame, m.WatchResponse([market]), market.through)
+        elif isinstance(frame, m.Subscribe) and frame.topic == TOPIC_FEED:
+            self.commit()
+            picture = self._runs.open(int(frame.key), self.surroundings.clock())
+            self.streams.watch(link, frame, picture, picture.through)
         else:
             super().receive(link, frame)
 
@@ -109,7 +117,19 @@ class ShardHost(DirectedHost):
             for event in events:
                 if isinstance(event, m.RouteOrder):
                     self._dispatcher.send(event)
-        self.streams.publish_market(self._shard.take_updates())
+        updates = self._shard.take_updates()
+        self.streams.publish_market(updates)
+        for feed, batch in self._runs.advance(updates, self.surroundings.clock()).items():
+            self.streams.broadcast(TOPIC_FEED, str(feed), batch, batch.through)
+
+    def tidy(self) -> None:
+        super().tidy()
+        for feed in self._runs.feeds():
+            if not self.streams.is_read(TOPIC_FEED, str(feed)):
+                self._runs.close(feed)
+
+    def firm_of(self, mpid: str) -> str:
+        return self._shard.market.accounts[mpid].member.firm
 
     def session_marks(self, mpid: str, session: str) -> m.SessionMarks | None:
         marks = queries.session_marks(self._shard.market, mpid, session)

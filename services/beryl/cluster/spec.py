@@ -10,6 +10,7 @@ from beryl.journal.store import SEGMENT_BYTES
 from beryl.model.sources import (
     BRIDGE,
     COORDINATOR,
+    FIX,
     gateway_name,
     risk_name,
     second_copy,
@@ -60,8 +61,16 @@ class ClusterSpec:
         return self.standby_data is not None
 
     @property
+    def has_fix(self) -> bool:
+        return self.gateways[0].fix is not None
+
+    @property
+    def fix_addresses(self) -> list[str]:
+        return [options.fix_address for options in self.gateways if options.fix]
+
+    @property
     def source_names(self) -> list[str]:
-        return [COORDINATOR, *self.shard_names, *self.risk_names]
+        return [COORDINATOR, *self.shard_names, *self.risk_names, *([FIX] if self.has_fix else [])]
 
     @property
     def shard_names(self) -> list[str]:

@@ -10,8 +10,9 @@ from beryl.journal.frames import JournalError
 from beryl.journal.store import Store
 from beryl.links.link import Link
 from beryl.model import messages as m
-from beryl.model.enums import TOPIC_FOLLOW, TOPIC_MARKET, TOPIC_REPORTS
-from beryl.model.topics import FOLLOWERS, by_reader, by_underlying
+from beryl.model.enums import TOPIC_DROP, TOPIC_FEED, TOPIC_FOLLOW, TOPIC_MARKET, TOPIC_REPORTS
+from beryl.model.message import Message
+from beryl.model.topics import FOLLOWERS, by_reader, by_underlying, clearing
 from beryl.wire import encode
 
 _STALL_SECONDS = 10
@@ -37,11 +38,18 @@ class Subscriber:
 class Streams:
     """Call it only when the store has nothing uncommitted."""
 
-    def __init__(self, store: Store, marks: Callable[[str, str], m.SessionMarks | None]) -> None:
+    def __init__(
+        self,
+        store: Store,
+        marks: Callable[[str, str], m.SessionMarks | None],
+        firm_of: Callable[[str], str],
+    ) -> None:
         self._store = store
         self._marks = marks
+        self._firm_of = firm_of
         self._live: dict[tuple[Link, int], Subscriber] = {}
         self._by_topic: dict[tuple[int, str], list[Subscriber]] = {}
+        self._drops: set[tuple[int, str]] = set()
         self._progress = asyncio.Event()
 
     def subscribe(self, link: Link, asked: m.Subscribe) -> None:
@@ -62,19 +70,35 @@ class Streams:
                 fault = f"{self._store.name} cannot read its events after sequence {asked.after}"
                 link.send(m.Delivery(asked.id, through=asked.after, error=fault))
                 return
-            events = by_reader(page).get(subscriber.topic[1], [])
+            if asked.topic == TOPIC_DROP:
+                events = self._of_firms(clearing(page), asked.key)
+            else:
+                events = by_reader(page).get(subscriber.topic[1], [])
         self._deliver([subscriber], events, through, behind=through < head)
         if through == head:
             self._add(subscriber)
 
-    def watch(self, link: Link, asked: m.Subscribe, snapshot: m.MarketBatch) -> None:
-        link.send(m.Delivery(asked.id, encode(m.WatchResponse([snapshot])), snapshot.through))
+    def watch(self, link: Link, asked: m.Subscribe, snapshot: Message, through: int) -> None:
+        """For market data, which has no history."""
+        link.send(m.Delivery(asked.id, encode(snapshot), through))
         self._add(Subscriber(link, asked))
+
+    def is_read(self, topic: int, key: str) -> bool:
+        return bool(self._by_topic.get((topic, key)))
+
+    def broadcast(self, topic: int, key: str, message: Message, through: int) -> None:
+        if subscribers := self._by_topic.get((topic, key)):
+            payload = encode(message)
+            for subscriber in subscribers:
+                subscriber.link.send(m.Delivery(subscriber.asked.id, payload, through))
 
     def unsubscribe(self, link: Link, id: int) -> None:
         subscriber = self._live.pop((link, id), None)
         if subscriber is not None:
             self._by_topic[subscriber.topic].remove(subscriber)
+            if not self._by_topic[subscriber.topic]:
+                del self._by_topic[subscriber.topic]
+                self._drops.discard(subscriber.topic)
             self._progress.set()
 
     def drop(self, link: Link) -> None:
@@ -87,20 +111,24 @@ class Streams:
             topic = TOPIC_FOLLOW if reader == FOLLOWERS else TOPIC_REPORTS
             if subscribers := self._by_topic.get((topic, reader)):
                 self._deliver(subscribers, own, head)
+        fills = clearing(events) if self._drops else []
+        for drop in sorted(self._drops) if fills else ():
+            if own := self._of_firms(fills, drop[1]):
+                self._deliver(self._by_topic[drop], own, head)
 
     def publish_market(self, updates: list[m.MarketUpdate]) -> None:
         for underlying, own in by_underlying(updates).items():
-            if subscribers := self._by_topic.get((TOPIC_MARKET, underlying)):
-                through = own[-1].sequence
-                payload = encode(m.WatchResponse([m.MarketBatch(underlying, False, through, own)]))
-                for subscriber in subscribers:
-                    subscriber.link.send(m.Delivery(subscriber.asked.id, payload, through))
+            batch = m.MarketBatch(underlying, False, own[-1].sequence, own)
+            self.broadcast(TOPIC_MARKET, underlying, m.WatchResponse([batch]), batch.through)
 
     def report_progress(self) -> None:
         """Moves the cursors of quiet subscribers on, so that they have little to catch up on."""
         head = self._store.position.sequence
         for subscriber in self._live.values():
-            if subscriber.asked.topic != TOPIC_MARKET and subscriber.through < head:
+            if (
+                subscriber.asked.topic not in (TOPIC_MARKET, TOPIC_FEED)
+                and subscriber.through < head
+            ):
                 self._deliver([subscriber], [], head)
 
     def report_loss(self, mpid: str, session: str) -> None:
@@ -149,6 +177,13 @@ class Streams:
                     old.link.close()
         self._live[subscriber.link, subscriber.asked.id] = subscriber
         self._by_topic.setdefault(subscriber.topic, []).append(subscriber)
+        if subscriber.asked.topic == TOPIC_DROP:
+            self._drops.add(subscriber.topic)
+
+    def _of_firms(self, fills: list[m.OrderReport], key: str) -> list[m.Event]:
+        firms = key.split()
+        mpids = {mpid for mpid in {each.mpid for each in fills} if self._firm_of(mpid) in firms}
+        return [each for each in fills if each.mpid in mpids]
 
     def _deliver(
         self,
@@ -158,7 +193,7 @@ class Streams:
         behind: bool = False,
     ) -> None:
         is_reports = subscribers[0].asked.topic == TOPIC_REPORTS
-        if is_reports:
+        if subscribers[0].asked.topic != TOPIC_FOLLOW:
             batch = m.ReportBatch(self._store.name, through, cast(list[m.Report], events))
             payload = encode(m.SessionResponse(batches=[batch]))
         else:

@@ -17,6 +17,7 @@ PORTS = {
     "alpha": ("ALPHA", ["trading", "market-data"]),
     "bravo": ("BRAVO", ["trading", "market-data"]),
     "maker": ("MAKER", ["trading", "quoting", "market-data"]),
+    "clearer": ("", ["drop"]),
     "viewer": ("", ["market-data"]),
     "feed": ("", ["feed"]),
     "operator": ("", ["operator"]),
@@ -44,6 +45,7 @@ def create_exchange(
         f"\n[cluster]\nshards = {shards}\ngateways = {2 if standby else 1}",
         *(_STANDBY_LINES if standby else ()),
         f'\n[gateway]\nhost = "127.0.0.1"\nport = {port}',
+        '\n[fix]\ncomp_id = "BERYL"',
     ]
     for listed in chain.classes.values():
         lines.append(f'\n[[classes]]\nunderlying = "{listed.underlying}"\nticks = "{listed.ticks}"')
@@ -53,6 +55,7 @@ def create_exchange(
         token = new_token()
         save_token(folder, name, token)
         lines += [f'\n[[ports]]\nname = "{name}"', *([f'mpid = "{mpid}"'] if mpid else [])]
+        lines += [f"firms = {json.dumps(list(MEMBERS))}"] if "drop" in roles else []
         lines += [f"roles = {json.dumps(roles)}", f'token_hash = "{hash_token(token)}"']
     (folder / CONFIG_FILE).write_text("\n".join(lines) + "\n", encoding="utf-8")
 

@@ -10,8 +10,8 @@ from beryl.client.folder import TOKENS_FOLDER
 from beryl.config.certificates import issue_site_certificates
 from beryl.config.reading import CONFIG_FILE, MAX_FILE_MIB, read_config
 from beryl.config.schema import DrSection
-from beryl.gateway.options import split_address
 from beryl.journal.folder import write_atomically
+from beryl.model.addresses import split_address
 from beryl.model.errors import InputError
 from beryl.textfile import read_text
 
@@ -41,7 +41,7 @@ def pair_folders(
 
 
 def derive_folder(source: Path, target: Path, port: int, is_rehearsal: bool) -> None:
-    """It gets the same listings, members and tokens. A rehearsal must reach no real broker."""
+    """It gets the same listings, members and tokens. A rehearsal reaches no broker and no feed."""
     config, document = read_config(source), _read(source)
     if target.exists() and not (target.is_dir() and not any(target.iterdir())):
         raise InputError(f"{target} exists already; choose a new or empty folder")
@@ -61,10 +61,12 @@ def derive_folder(source: Path, target: Path, port: int, is_rehearsal: bool) -> 
         shutil.copytree(source / TOKENS_FOLDER, target / TOKENS_FOLDER)
     document.pop("dr", None)
     document.setdefault("gateway", {})["port"] = port
+    document.get("fix", {}).pop("port", None)  # It then follows the gateways'.
     for key in _LOCAL_KEYS:
         document.setdefault("cluster", {}).pop(key, None)
     if is_rehearsal:
         document.pop("broker", None)
+        document.pop("udp", None)
         document["cluster"]["standby"] = False
     _write(target, document)
 

@@ -64,7 +64,7 @@ def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
             yield f"opening of {underlying}", partial(m.OpenTrading, underlying)
     for port in config.ports:
         details = port.name, port.mpid, port.roles, port.token_hash.lower(), port.allow, port.type
-        yield PORT_KEY + port.name, partial(changes.set_port, *details)
+        yield PORT_KEY + port.name, partial(changes.set_port, *details, port.firms)
     yield from _risk_recipes(config)
 
 

@@ -4,9 +4,12 @@ import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from beryl.model.enums import FEED_WORDS
 from beryl.model.limits import MAX_SHARDS
 
 DEFAULT_PORT = 7700
+# How far above the gateways' ports those for FIX lie, unless the config says.
+FIX_STEP = 50
 
 
 class Section(BaseModel):
@@ -55,6 +58,19 @@ class GatewaySection(Section):
     tls: TlsSection | None = None
 
 
+class FixSection(Section):
+    port: int | None = Field(default=None, ge=0, le=65535)
+    comp_id: str = "BERYL"
+
+
+class UdpSection(Section):
+    a: str
+    b: str = ""
+    feeds: list[str] = list(FEED_WORDS.values())
+    interface: str = "127.0.0.1"
+    ttl: int = Field(default=1, ge=0, le=255)
+
+
 class ClassEntry(Section):
     underlying: str
     ticks: str | None = None
@@ -88,6 +104,7 @@ class PortEntry(Section):
     token_hash: str
     allow: list[str] = []
     type: str = "full"
+    firms: list[str] = []
 
 
 class GroupEntry(Section):
@@ -134,6 +151,8 @@ class Config(Section):
     open_at_start: bool = True
     cluster: ClusterSection = ClusterSection()
     gateway: GatewaySection = GatewaySection()
+    fix: FixSection | None = None
+    udp: UdpSection | None = None
     dr: DrSection | None = None
     broker: BrokerSection | None = None
     settings: dict[str, str | int | float] = {}

@@ -25,6 +25,8 @@ class Directory:
         self.classes: dict[str, m.OptionClass] = {}
         self.open_classes: set[str] = set()
         self.series: dict[str, list[m.Series]] = {}
+        # The class of each root.
+        self.roots: dict[str, str] = {}
         self.members: dict[str, m.Member] = {}
         self.ports: dict[str, m.Port] = {}
         # The digest of each config entry, as it was last applied.
@@ -139,4 +141,5 @@ class Directory:
         for series_id, symbol in enumerate(listing.symbols, listing.first_id):
             series = parse_symbol(symbol, listing.underlying, series_id)
             self.series[listing.underlying].append(series)
+            self.roots[series.root] = listing.underlying
             self.router.add(series, shard)

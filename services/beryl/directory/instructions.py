@@ -35,6 +35,8 @@ def complete(router: Router, instruction: m.Instruction | None, kinds: list[int]
                 one_of(k, e.INTEREST_KIND_WORDS, "kind of interest") for k in instruction.kinds
             }
             instruction.kinds = sorted(asked) or kinds
+            if isinstance(instruction, m.MassCancel) and instruction.time_in_force:
+                _check_partial(instruction)
         case m.Purge():
             if instruction.segment:
                 one_of(instruction.segment, e.SEGMENT_WORDS, "segment")
@@ -90,3 +92,8 @@ def _kinds_of(instruction: m.Instruction) -> list[int]:
     if isinstance(instruction, m.MassCancel | m.Unblock):
         return instruction.kinds
     return [e.INTEREST_KIND_QUOTE]
+
+
+def _check_partial(asked: m.MassCancel) -> None:
+    if asked.time_in_force not in (e.TIME_IN_FORCE_DAY, e.TIME_IN_FORCE_GTC) or asked.block:
+        raise InputError("a mass cancellation can be limited to Day or GTC, and then cannot block")

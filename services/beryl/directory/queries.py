@@ -4,6 +4,7 @@ from beryl.directory.directory import Directory
 from beryl.directory.validation import listed_class
 from beryl.model import messages as m
 from beryl.model.enums import ORDER_STATUS_OPEN, RPM_ACTION_NOTIFY
+from beryl.model.message import altered
 
 
 def list_classes(directory: Directory) -> m.ClassList:
@@ -23,7 +24,7 @@ def merge_orders(lists: list[m.OrderList]) -> m.OrderList:
 
 
 def without_token(port: m.Port) -> m.Port:
-    return m.Port(port.name, port.mpid, port.roles, allow=port.allow, type=port.type)
+    return altered(port, token_hash="")
 
 
 def merge_gauges(lists: list[m.GaugeList]) -> m.GaugeList:

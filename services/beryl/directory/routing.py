@@ -5,6 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from beryl.directory.instructions import ALL_KINDS, complete, parts_of
+from beryl.directory.labels import fault_in_labels
 from beryl.directory.router import A_STRATEGY, Router
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
@@ -23,6 +24,7 @@ from beryl.model.enums import (
 )
 from beryl.model.errors import AccessError, InputError
 from beryl.model.ids import ID_RULE, is_valid_id
+from beryl.model.lanes import is_watched
 from beryl.model.limits import (
     MAX_BULK_SIDES,
     MAX_CONTRAS,
@@ -95,6 +97,7 @@ def _part_of(bulk: Quotes, positions: list[int]) -> Quotes:
         positions,
         bulk.post_only,
         bulk.marking,
+        bulk.reference,
     )
 
 
@@ -118,6 +121,7 @@ class Routing:
         self._mpid = port.mpid
         self._session = session
         self._terms = terms
+        self._is_watched = is_watched(terms)
         self._type = port.type
         self._may_trade = PORT_ROLE_TRADING in port.roles
         self._may_quote = PORT_ROLE_QUOTING in port.roles
@@ -126,6 +130,8 @@ class Routing:
         for request in requests:
             if objection := self._objection(request):
                 self._reject(request, REASON_NOT_PERMITTED, objection)
+            elif fault := fault_in_labels(request, self._is_watched):
+                self._reject(request, REASON_BAD_INSTRUCTION, fault)
             elif isinstance(request, Quotes):
                 self._add_bulk(request)
             elif isinstance(request, NewOrder):
@@ -185,7 +191,8 @@ class Routing:
         else:
             parts = parts_of(self._router, instruction, self._shards)
             for shard, lane, part in parts:
-                self._batch(shard, lane).requests.append(Control(control.number, part, len(parts)))
+                own = Control(control.number, part, len(parts), control.reference)
+                self._batch(shard, lane).requests.append(own)
 
     def _add(self, request: Request, id: str, symbol: str, lane: i64) -> str:
         place = self._router.find(symbol)

@@ -105,6 +105,7 @@ def check_port(directory: Directory, port: m.Port) -> None:
         known_member(directory, port.mpid)
     elif roles & {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING}:
         raise InputError(f"port {name} trades or quotes, so it needs an MPID")
+    _check_drop(directory, port, roles)
     kind = one_of(port.type or e.PORT_TYPE_FULL, e.PORT_TYPE_WORDS, "port type")
     if kind != e.PORT_TYPE_FULL and e.PORT_ROLE_QUOTING not in roles:
         raise InputError(
@@ -125,6 +126,19 @@ def parse_networks(allow: Iterable[str]) -> list[ipaddress.IPv4Network | ipaddre
         return [ipaddress.ip_network(text.strip(), strict=False) for text in allow]
     except ValueError as error:
         raise InputError(f"allow-list: {error}") from None
+
+
+def _check_drop(directory: Directory, port: m.Port, roles: set[int]) -> None:
+    if e.PORT_ROLE_DROP not in roles:
+        if port.firms:
+            raise InputError(f"port {port.name} names firms, so it needs the drop role")
+    elif roles & {e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING}:
+        raise InputError(f"port {port.name} gets drop copies, so it cannot trade or quote")
+    elif not (port.mpid or port.firms):
+        raise InputError(f"port {port.name} gets drop copies, so it needs an MPID or firms")
+    for firm in port.firms:
+        if firm not in directory.policy.firms:
+            raise unknown("firm", firm, directory.policy.firms)
 
 
 def _usual_close(given: m.OptionClass) -> int:

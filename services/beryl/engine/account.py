@@ -77,6 +77,13 @@ class Account:
         order = self.orders.get(id, code)
         return self.finished.find(id, code) if order is None else order.state()
 
+    def latest(self, order_id: i64) -> OrderState | None:
+        """An order under whatever id it has now. This is slow."""
+        for order in self.orders.oldest_first():
+            if order.order_id == order_id:
+                return order.state()
+        return self.finished.latest(order_id)
+
     def open_orders(self) -> i64:
         return self.orders.count - self.open_equotes - self.complex_orders
 

@@ -26,6 +26,9 @@ class Touched:
     def __init__(self) -> None:
         self._first: Book | None = None
         self._last: Book | None = None
+        # While the order feed is read: what has changed on any book, and whose derived orders have.
+        self.interest: list[Interest] | None = None
+        self.tied: list[Book] = []
 
     def add(self, book: Book) -> None:
         if self._last is None:
@@ -83,10 +86,10 @@ class Book:
         self.has_opened = False
         self.closing_only = False
         self.last_sale: Sale | None = None
-        self._published_state: i64 = 0
+        self.published_state: i64 = 0
         self.is_touched = False
         self.next_touched: Book | None = None
-        self._touched = touched
+        self.touched = touched
 
     def is_named(self, symbol: str) -> bool:
         strategy = self.strategy
@@ -121,7 +124,7 @@ class Book:
         """Notes that the top may have changed, to be looked at when the request ends."""
         if not self.is_touched:
             self.is_touched = True
-            self._touched.add(self)
+            self.touched.add(self)
 
     def stir(self) -> None:
         if self.is_watched:
@@ -132,6 +135,8 @@ class Book:
         self.ties += change
         self.is_busy = True
         self.touch()
+        if self.touched.interest is not None:
+            self.touched.tied.append(self)
 
     def top(self) -> Top:
         """As of the last `take_news`."""
@@ -148,12 +153,15 @@ class Book:
             offers.shown_price,
             offers.shown_size,
             offers.shown_customer_size,
+            self.series_id,
+            bids.shown_public,
+            offers.shown_public,
         )
 
     def take_news(self) -> bool:
         """Whether the top differs from what it was at the last call."""
         bid_moved = self.bids.show(best_displayed(self.bids))
         offer_moved = self.offers.show(best_displayed(self.offers))
-        is_news = bid_moved or offer_moved or self.state != self._published_state
-        self._published_state = self.state
+        is_news = bid_moved or offer_moved or self.state != self.published_state
+        self.published_state = self.state
         return is_news

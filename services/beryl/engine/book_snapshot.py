@@ -94,6 +94,8 @@ def save_interest(interest: Interest) -> InterestSnapshot:
         resubmissions=interest.resubmissions,
         paired=interest.paired,
         price=interest.price,
+        details=interest.details,
+        cancel_on_disconnect=interest.cancel_on_disconnect,
         terms=None if interest.terms is None else _save_terms(interest, interest.terms),
     )
 
@@ -134,7 +136,8 @@ def load_interest(market: Market, book: Book, saved: InterestSnapshot) -> Intere
         interest.code, interest.terms = code_of(state.id), terms
         owner.adopt(interest)
         owner.count_contracts(interest, state.leaves)
-    interest.filled, interest.routed = state.filled, state.routed
+    interest.filled, interest.routed, interest.value = state.filled, state.routed, state.value
+    interest.details, interest.cancel_on_disconnect = saved.details, saved.cancel_on_disconnect
     interest.set_terms(state.price if saved.terms is None else saved.terms.limit, state.size)
     interest.price = saved.price
     if state.book_price:

@@ -60,6 +60,7 @@ def check_order(market: Market, account: Account, book: Book, order: NewOrder) -
     return (
         check_side(order.side)
         or check_size(order.size)
+        or check_auction_id(book, order)
         or (None if is_market else check_limit(book, order.side, order.price, order.time_in_force))
         or _check_type(order)
         or _check_instructions(order)
@@ -68,7 +69,9 @@ def check_order(market: Market, account: Account, book: Book, order: NewOrder) -
         or check_state(book, TIME_IN_FORCE_FOK if order.iso else order.time_in_force)
         or check_closing(account, book, order.closing)
         or (
-            _check_luld(book) if is_market else check_max_put(market, book, order.side, order.price)
+            check_luld(book.listed.luld and book.has_opened)
+            if is_market
+            else check_max_put(market, book, order.side, order.price)
         )
         or (check_post_only(book, order.side, order.price) if order.post_only else None)
     )
@@ -220,9 +223,21 @@ def _check_instructions(order: NewOrder) -> Refusal | None:
     return None
 
 
-def _check_luld(book: Book) -> Refusal | None:
-    if book.listed.luld and book.has_opened:
-        return Refusal(REASON_LULD, "the underlying is in a Limit or Straddle State")
+def check_luld(holds: bool) -> Refusal | None:
+    """For a market order."""
+    text = "the underlying is in a Limit or Straddle State"
+    return Refusal(REASON_LULD, text) if holds else None
+
+
+def check_auction_id(book: Book, order: NewOrder) -> Refusal | None:
+    """A response that is late for one auction must not take part in the next."""
+    if order.auction_id == 0:
+        return None
+    if order.time_in_force != TIME_IN_FORCE_AOC:
+        return Refusal(REASON_BAD_INSTRUCTION, "only an AOC order names an auction")
+    running = book.running()
+    if running is None or running.auction_id != order.auction_id:
+        return Refusal(REASON_NO_AUCTION, f"auction {order.auction_id} is not running")
     return None
 
 

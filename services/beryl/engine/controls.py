@@ -32,7 +32,7 @@ from beryl.model.phrases import instruction_phrase
 
 def control(market: Market, account: Account, request: Control, port: str) -> None:
     """The result comes last, behind the cancellations."""
-    result = ControlResult(parts=request.parts)
+    result = ControlResult(parts=request.parts, reference=request.reference)
     instruction = request.instruction
     assert instruction is not None
     _carry_out(market, account, instruction, False, result)

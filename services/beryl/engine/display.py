@@ -6,7 +6,7 @@ from mypy_extensions import i64
 
 from beryl.engine.complex.strategy import DerivedOrder
 from beryl.engine.levels import NO_RANK, BookSide, Level
-from beryl.model.enums import ORIGIN_CUSTOMER, TRADING_STATE_OPEN
+from beryl.model.enums import TRADING_STATE_OPEN
 
 NOTHING: Final = Level(0, NO_RANK)
 
@@ -28,11 +28,11 @@ def displayed(side: BookSide, depth: i64, with_derived: bool) -> list[Level]:
     """Sizes by display price, best first. These levels hold no queues."""
     found: dict[int, Level] = {}
     worst: i64 = NO_RANK
-    derived = live_derived(side) if with_derived and side.derived else []
-    if derived:  # One that another has bettered is not shown.
-        worst = max([each.display_rank for each in derived])
+    derived = shown_derived(side) if with_derived and side.derived else []
+    if derived:
+        worst = derived[0].display_rank
         found[worst] = Level(worst * side.sign, worst)
-        found[worst].size = sum([each.size for each in derived if each.display_rank == worst])
+        found[worst].size = sum([each.size for each in derived])
     for booked in reversed(side.levels):
         if len(found) >= depth and booked.rank < worst:
             break
@@ -42,10 +42,15 @@ def displayed(side: BookSide, depth: i64, with_derived: bool) -> list[Level]:
                 if rank not in found:
                     found[rank] = Level(interest.display, rank)
                     worst = rank if worst == NO_RANK else min(worst, rank)
-                found[rank].size += interest.leaves
-                if interest.origin == ORIGIN_CUSTOMER:
-                    found[rank].customer_size += interest.leaves
+                found[rank].count(interest, interest.leaves)
     return [found[each] for each in sorted(found, reverse=True)[:depth]]
+
+
+def shown_derived(side: BookSide) -> list[DerivedOrder]:
+    """One that another has bettered is not shown."""
+    live = live_derived(side)
+    best = max([each.display_rank for each in live], default=NO_RANK)
+    return [each for each in live if each.display_rank == best]
 
 
 def live_derived(side: BookSide) -> list[DerivedOrder]:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _FIRST_BUCKETS: Final = 64
 _NAMES: Final = 3
-_TERMS: Final = 9
+_TERMS: Final = 10
 
 
 @final
@@ -47,18 +47,27 @@ class FinishedOrders:
             number = self._links[2 * place + 1]
         return None
 
+    def latest(self, order_id: i64) -> OrderState | None:
+        number = self._count
+        while number > max(self._count - FINISHED_ORDERS_KEPT, i64(0)):
+            number -= 1
+            if self._terms[_TERMS * (number % FINISHED_ORDERS_KEPT)] == order_id:
+                return self._state(number % FINISHED_ORDERS_KEPT)
+        return None
+
     def add(self, order: Interest, status: i64) -> None:
         at = _TERMS * self._claim(order.id, order.code, order.side.book.symbol, order.directed_to)
         terms = self._terms
         terms[at], terms[at + 1], terms[at + 2] = order.order_id, order.side.which, order.kind
         terms[at + 3], terms[at + 4], terms[at + 5] = status, order.time_in_force, order.origin
         terms[at + 6], terms[at + 7], terms[at + 8] = order.limit, order.size, order.filled
+        terms[at + 9] = order.value
 
     def restore(self, state: OrderState) -> None:
         at = _TERMS * self._claim(state.id, code_of(state.id), state.symbol, state.directed_to)
         kinds = [state.order_id, state.side, state.interest, state.status, state.time_in_force]
         price: i64 = NO_LIMIT if state.market else state.price
-        for term in [*kinds, state.origin, price, state.size, state.filled]:
+        for term in [*kinds, state.origin, price, state.size, state.filled, state.value]:
             self._terms[at] = term
             at += 1
 
@@ -82,6 +91,7 @@ class FinishedOrders:
             market=terms[at + 6] == NO_LIMIT,
             size=terms[at + 7],
             filled=terms[at + 8],
+            value=terms[at + 9],
         )
 
     def _claim(self, id: str, code: i64, symbol: str, directed_to: str) -> i64:

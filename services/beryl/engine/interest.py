@@ -17,7 +17,7 @@ from beryl.model.enums import (
     TIME_IN_FORCE_SAO,
 )
 from beryl.model.limits import MAX_PRICE
-from beryl.model.messages import OrderReport, OrderState
+from beryl.model.messages import Details, OrderReport, OrderState
 
 if TYPE_CHECKING:
     from beryl.engine.account import Account
@@ -65,6 +65,8 @@ class Interest:
         self.display: i64 = 0
         self.size: i64 = 0
         self.filled: i64 = 0
+        # The sum of price times size over its fills, as its member wrote any strategy.
+        self.value: i64 = 0
         # What is open here, and what is open at away markets.
         self.leaves: i64 = 0
         self.routed: i64 = 0
@@ -82,6 +84,7 @@ class Interest:
         self.closing = False
         # It is a side of a paired order, which nobody can cancel.
         self.paired = False
+        self.cancel_on_disconnect = False
         self.kind = kind
         self.owner = owner
         self.id = id
@@ -97,6 +100,9 @@ class Interest:
         self.mvp: i64 = 0
         self.protection: i64 = 0
         self.resubmissions: i64 = 0
+        self.details: Details | None = None
+        # The complex interest that it stands in for, in one leg.
+        self.whole: Interest | None = None
 
     def set_terms(self, limit: i64, size: i64) -> None:
         """Gives new terms to interest that is off the book."""
@@ -139,6 +145,7 @@ class Interest:
             self.attributable,
             self.closing,
             self.routed,
+            value=self.value,
         )
         terms = self.terms
         if terms is not None:

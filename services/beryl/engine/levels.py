@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from mypy_extensions import i64
 
 from beryl.engine.interest import Interest
-from beryl.model.enums import ORIGIN_CUSTOMER, SIDE_BUY
+from beryl.model.enums import ORIGIN_CUSTOMER, ORIGIN_PRO_CUSTOMER, SIDE_BUY
 
 if TYPE_CHECKING:
     from beryl.engine.away.markets import AwayQuote
@@ -24,8 +24,17 @@ class Level:
         self.rank = rank
         self.size: i64 = 0
         self.customer_size: i64 = 0
+        # That of all Public Customers, Priority Customers among them.
+        self.public_size: i64 = 0
         self.first: Interest | None = None
         self.last: Interest | None = None
+
+    def count(self, interest: Interest, size: i64) -> None:
+        self.size += size
+        if interest.origin <= ORIGIN_PRO_CUSTOMER:
+            self.public_size += size
+            if interest.origin == ORIGIN_CUSTOMER:
+                self.customer_size += size
 
     def queue(self) -> list[Interest]:
         queue: list[Interest] = []
@@ -54,6 +63,7 @@ class BookSide:
         self.shown_price: i64 = 0
         self.shown_size: i64 = 0
         self.shown_customer_size: i64 = 0
+        self.shown_public = False
         # The last level to have emptied. Using it again keeps a book's memory together.
         self._spare: Level | None = None
 
@@ -66,10 +76,11 @@ class BookSide:
             level.size == self.shown_size
             and level.price == self.shown_price
             and level.customer_size == self.shown_customer_size
+            and (level.public_size > 0) == self.shown_public
         ):
             return False
         self.shown_price, self.shown_size = level.price, level.size
-        self.shown_customer_size = level.customer_size
+        self.shown_customer_size, self.shown_public = level.customer_size, level.public_size > 0
         return True
 
     def resting(self) -> list[Interest]:
@@ -138,11 +149,13 @@ class BookSide:
             self._release(level, interest)
 
     def _resize(self, level: Level, interest: Interest, change: i64) -> None:
-        level.size += change
-        if interest.origin == ORIGIN_CUSTOMER:
-            level.customer_size += change
-        if level.rank == self.best_rank or self.book.is_busy:
-            self.book.touch()
+        level.count(interest, change)
+        book = self.book
+        if level.rank == self.best_rank or book.is_busy:
+            book.touch()
+        changed = book.touched.interest
+        if changed is not None:
+            changed.append(interest)
 
     def _release(self, level: Level, interest: Interest) -> None:
         self._unlink(level, interest)

@@ -32,8 +32,6 @@ from beryl.model.settings import (
 _ID_STRIDE: Final = 1000
 # Each promotion of a site starts a new range of ids, so that none of a lost event is used again.
 _IDS_PER_TERM: Final = 100_000_000_000_000
-# A strategy's id is the shard's own, and above that of any series.
-FIRST_STRATEGY_ID: Final = 1 << 40
 
 
 @final

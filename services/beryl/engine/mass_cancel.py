@@ -17,6 +17,7 @@ from beryl.model.enums import (
     REASON_RPM,
     RPM_ACTION_CANCEL,
     TIME_IN_FORCE_DAY,
+    TIME_IN_FORCE_GTC,
 )
 from beryl.model.messages import Block, ControlResult, Engagement, MassCancel, Purge, Unblock
 
@@ -24,10 +25,13 @@ from beryl.model.messages import Block, ControlResult, Engagement, MassCancel, P
 def mass_cancel(
     market: Market, account: Account, asked: MassCancel, by_operator: bool, result: ControlResult
 ) -> None:
-    if INTEREST_KIND_QUOTE in asked.kinds:
+    only_gtc = asked.time_in_force == TIME_IN_FORCE_GTC
+    if INTEREST_KIND_QUOTE in asked.kinds and not only_gtc:
         result.quote_sides += pull_quotes(market, account, asked.underlying, REASON_MASS_CANCEL)
     for order in account.orders.oldest_first():
         in_scope = asked.underlying in ("", order.side.book.listed.underlying)
+        if asked.time_in_force != 0 and only_gtc != (order.time_in_force == TIME_IN_FORCE_GTC):
+            continue
         if in_scope and order.kind in asked.kinds and not order.paired:
             cancel_order(market.out, order, REASON_MASS_CANCEL)
             result.orders += 1

@@ -90,12 +90,13 @@ def fill(market: Market, interest: Interest, trade: Trade) -> OrderReport:
     """The trade's contracts have been taken from the interest already."""
     out, owner, size = market.out, interest.owner, trade.size
     interest.filled += size
+    interest.value += size * trade.price
     if interest.leaves == 0 and interest.routed == 0:
         finish(interest, ORDER_STATUS_FILLED)
     report = out.report(REPORT_KIND_FILL, interest)
     report.last_size = size
     report.last_price = trade.price
-    report.trade_id = trade.trade_id
+    report.trade_id, report.condition = trade.trade_id, trade.condition
     report.resting = interest.side.which != trade.aggressor
     if interest.kind == INTEREST_KIND_ORDER:
         owner.open_contracts -= size
@@ -125,5 +126,5 @@ def publish_sale(
     volume: i64 = 0 if last is None else last.volume
     volume = max(volume - size, i64(0)) if condition == CONDITION_NULLIFIED else volume + size
     sale = Sale(0, 0, book.listed.underlying, book.symbol, trade_id, price, size, volume, condition)
-    book.last_sale = sale
+    sale.product, book.last_sale = book.series_id, sale
     out.publish(book.listed, sale)

@@ -1,6 +1,6 @@
 """New orders, eQuotes, cancels and replaces (Rules 516 and 517)."""
 
-from beryl.engine.acceptance import accept, origin_of, reject
+from beryl.engine.acceptance import accept, label, origin_of, reject, reject_change
 from beryl.engine.account import Account
 from beryl.engine.admission import Admission
 from beryl.engine.checks import (
@@ -30,6 +30,7 @@ from beryl.model.enums import (
     ORDER_STATUS_WORDS,
     ORIGIN_MARKET_MAKER,
     REASON_AUCTION,
+    REASON_BAD_INSTRUCTION,
     REASON_BLOCKED,
     REASON_MAX_PUT,
     REASON_REQUESTED,
@@ -72,9 +73,9 @@ def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
     )
     if order.time_in_force <= TIME_IN_FORCE_DAY:
         order.time_in_force = TIME_IN_FORCE_IOC if request.iso else TIME_IN_FORCE_DAY
-    order.directed_to, order.session = request.directed_to, market.out.session
+    label(market, order, request)
+    order.directed_to = request.directed_to
     order.post_only, order.dnr, order.iso = request.post_only, request.dnr, request.iso
-    order.attributable, order.closing = request.attributable, request.closing
     order.mvp = market.default_mvp if request.mvp is None else request.mvp
     accept(market, order, code, limit or market_order_limit(side), request.size)
     enter(market, order)
@@ -113,7 +114,7 @@ def new_equote(market: Market, account: Account, request: EQuote) -> None:
 def cancel_request(market: Market, account: Account, request: CancelOrder) -> None:
     order = _open_order(market, account, request, request.id, request.symbol, request.equote)
     if order is not None:
-        cancel_order(market.out, order, REASON_REQUESTED)
+        cancel_order(market.out, order, REASON_REQUESTED).reference = request.reference
 
 
 def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -> None:
@@ -125,10 +126,11 @@ def replace_order(market: Market, admission: Admission, request: ReplaceOrder) -
     refusal = (
         _check_stopped(admission, order)
         or check_id(account, request.new_id, code)
+        or _check_unchanged(order, request)
         or _check_replace(market, admission, order, request)
     )
     if refusal is not None:
-        reject(market, account, request, refusal)
+        reject_change(market, account, request, refusal, order.state())
         if refusal.reason in (REASON_RPM, REASON_BLOCKED):  # Only its cancel part is acted on.
             cancel_order(market.out, order, refusal.reason)
         return
@@ -164,6 +166,16 @@ def _check_stopped(admission: Admission, order: Interest) -> Refusal | None:
         return admission.stopped(order.side.book)
     reason = seat_of(order.owner, order.side.book.listed).objection(order.kind, order.side)
     return Refusal(reason, "") if reason else None
+
+
+def _check_unchanged(order: Interest, request: ReplaceOrder) -> Refusal | None:
+    if request.side != 0:
+        state = order.state()
+        if request.side != state.side or request.symbol != state.symbol:
+            return Refusal(REASON_BAD_INSTRUCTION, "a replace cannot change the side")
+    if request.time_in_force not in (0, order.time_in_force):
+        return Refusal(REASON_BAD_INSTRUCTION, "a replace cannot change the time in force")
+    return None
 
 
 def _check_replace(
@@ -218,5 +230,5 @@ def _open_order(
         refusal = Refusal(REASON_UNKNOWN_ORDER, "there is no order of this id in the series")
         if finished is not None and finished.symbol == symbol:
             refusal.text = f"the order is {ORDER_STATUS_WORDS[finished.status]}"
-    reject(market, account, request, refusal)
+    reject_change(market, account, request, refusal, account.find(id, code))
     return None

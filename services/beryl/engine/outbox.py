@@ -5,10 +5,19 @@ from typing import final
 from mypy_extensions import i64
 
 from beryl.engine.account import Account
-from beryl.engine.book import Touched
+from beryl.engine.book import Book, Touched
+from beryl.engine.feeds.tap import Tap
 from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
-from beryl.model.messages import Event, MarketUpdate, Notice, OrderReport, Report, Usage
+from beryl.model.messages import (
+    AuctionNotice,
+    Event,
+    MarketUpdate,
+    Notice,
+    OrderReport,
+    Report,
+    Usage,
+)
 
 
 @final
@@ -19,6 +28,8 @@ class Outbox:
         self.events: list[Event] = []
         self.updates: list[MarketUpdate] = []
         self.touched = Touched()
+        # Only while somebody reads a feed. It is no part of the shard's state.
+        self.tap: Tap | None = None
         self._users: list[Account] = []
         # The request in hand, which its sender's reports will name.
         self.asker: Account | None = None
@@ -49,10 +60,17 @@ class Outbox:
             size=interest.size,
             filled=interest.filled,
             leaves=interest.leaves + interest.routed,
+            value=interest.value,
+            time_in_force=interest.time_in_force,
+            origin=interest.origin,
+            closing=interest.closing,
+            details=interest.details,
+            cancelling=interest.ending != 0 and interest.routed > 0,
         )
         if interest.terms is not None:
             interest.orient(report, interest.terms)
         self._send(interest.owner, report)
+        name_entrant(report, interest.session)
         return report
 
     def notify(self, account: Account, kind: i64, underlying: str, text: str) -> Notice:
@@ -84,8 +102,20 @@ class Outbox:
         update.stamp = self.stamp
         self.updates.append(update)
 
+    def announce(self, book: Book, notice: AuctionNotice) -> None:
+        """Publishes an auction, or an opening's timer, that is now running."""
+        notice.product, notice.auction_id = book.series_id, book.listed.feed_sequence + 1
+        self.publish(book.listed, notice)
+        if self.tap is not None:
+            self.tap.note_auction(book, notice)
+
     def _send(self, account: Account, report: Report) -> None:
         if account is self.asker:
             report.session = self.session
             report.request = self.request
         self.record(report)
+
+
+def name_entrant(report: OrderReport, session: str) -> None:
+    if session != report.session:
+        report.entered_by = session

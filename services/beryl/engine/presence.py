@@ -10,12 +10,13 @@ from beryl.model.enums import (
     SESSION_STATE_OPEN,
     TIME_IN_FORCE_GTC,
 )
+from beryl.model.lanes import is_watched
 from beryl.model.messages import Presence, SessionTerms
 
 
 def watch(account: Account, session: str, terms: SessionTerms | None) -> None:
     """Notes a session that is in use, if anything depends on it."""
-    if terms is not None and (terms.quoting or terms.cancel_on_disconnect):
+    if terms is not None and is_watched(terms):
         account.watched[session] = Presence(account.mpid, session, terms, SESSION_STATE_OPEN)
 
 
@@ -31,10 +32,11 @@ def note_presence(market: Market, news: Presence) -> None:
     if terms.quoting and not _has_quoting_session(account):
         pull_quotes(market, account, "", REASON_DISCONNECT)
         cancel_equotes(market.out, account, "", REASON_DISCONNECT)
-    if terms.cancel_on_disconnect:
+    if terms.cancel_on_disconnect or terms.watched:
         for order in account.orders.oldest_first():
             stays = order.paired or order.time_in_force == TIME_IN_FORCE_GTC
-            if order.session == news.session and not stays:
+            is_asked = terms.cancel_on_disconnect or order.cancel_on_disconnect
+            if order.session == news.session and is_asked and not stays:
                 cancel_order(market.out, order, REASON_DISCONNECT)
 
 

@@ -34,7 +34,8 @@ def enter_quotes(market: Market, account: Account, bulk: Quotes) -> None:
     series, sides, prices, sizes = bulk.series, bulk.sides, bulk.prices, bulk.sizes
     count: i64 = len(series)
     reasons: list[int] = [0] * count
-    market.out.tell(account, QuoteResults(reasons=reasons, positions=bulk.positions))
+    results = QuoteResults(reasons=reasons, positions=bulk.positions, reference=bulk.reference)
+    market.out.tell(account, results)
     seat: Seat | None = None
     for index in range(count):
         book = market.book_by_id(series[index])
@@ -82,7 +83,7 @@ def _requote(
 ) -> None:
     if seat.count.live > 0 and size > 0:
         reset_on_quote(market, seat, quote)
-    quote.filled = 0
+    quote.filled = quote.value = 0
     if size == 0:
         withdraw(quote)
     elif quote.keeps_priority(price, size) and quote.post_only == post_only:

@@ -6,6 +6,7 @@ from beryl.engine.away.uncrossing import uncross
 from beryl.engine.book import Book
 from beryl.engine.complex.evaluation import evaluate_woken
 from beryl.engine.complex.listing import wake, wake_all
+from beryl.engine.feeds.notices import series_notice
 from beryl.engine.market import Market
 from beryl.engine.opening.process import review_opening
 
@@ -28,6 +29,8 @@ def settle(market: Market) -> None:
         for late in market.unsettled:
             _publish(market, late)
         market.unsettled.clear()
+    if out.tap is not None:
+        out.tap.note_orders(out.updates, out.stamp)
 
 
 def review(market: Market, book: Book) -> None:
@@ -61,7 +64,10 @@ def _settle_watched(market: Market, book: Book) -> None:
 
 
 def _publish(market: Market, book: Book) -> bool:
+    out = market.out
+    if out.tap is not None and book.state != book.published_state and book.strategy is None:
+        out.updates.append(series_notice(book, out.stamp))
     is_news = book.take_news()
     if is_news:
-        market.out.publish(book.listed, book.top())
+        out.publish(book.listed, book.top())
     return is_news

@@ -19,7 +19,7 @@ from beryl.model import messages as m
 from beryl.model.enums import COPY_ROLE_GATEWAY, ORDER_STATUS_OPEN
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
-from beryl.model.sources import COORDINATOR, risk_name, shard_name
+from beryl.model.sources import COORDINATOR, FIX, risk_name, shard_name
 
 M = TypeVar("M", bound=Message)
 
@@ -30,7 +30,13 @@ class Backend:
     """Orders wait `risk_grace` seconds for a risk actor's standby, and are then refused."""
 
     def __init__(
-        self, seed: Network, name: str, shards: int, partitions: int, risk_grace: float = 0.0
+        self,
+        seed: Network,
+        name: str,
+        shards: int,
+        partitions: int,
+        risk_grace: float = 0.0,
+        has_fix: bool = False,
     ) -> None:
         self.directory = Directory()
         status = m.PartStatus(name, "", COPY_ROLE_GATEWAY, os.getpid())
@@ -39,6 +45,7 @@ class Backend:
         self.coordinator = Peer(network, COORDINATOR)
         self.shards = [Peer(network, shard_name(index)) for index in range(shards)]
         self.risk = [Peer(network, risk_name(index), pings=True) for index in range(partitions)]
+        self.fix = Peer(network, FIX, pings=True) if has_fix else None
         # Second links to the shards, on which a purge does not queue behind quotes.
         self.express = [Peer(network, shard.name) for shard in self.shards]
         self.roll = Roll(self.shards)
@@ -56,7 +63,7 @@ class Backend:
 
     @property
     def sources(self) -> list[Peer]:
-        return [self.coordinator, *self.shards, *self.risk]
+        return [self.coordinator, *self.shards, *self.risk, *filter(None, [self.fix])]
 
     def close(self) -> None:
         self.roll.close()

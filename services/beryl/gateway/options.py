@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from beryl.directory.validation import parse_networks
+from beryl.model.addresses import split_address
 from beryl.model.errors import InputError
 
 SITE_NAME = "beryl-site"
@@ -40,14 +41,35 @@ class ServerTls:
         for path in (self.certificate, self.key, self.client_ca):
             if path is not None and not path.is_file():
                 raise InputError(f"the TLS file {path} does not exist")
+        self.context()
+
+    def context(self) -> ssl.SSLContext:
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         try:
             context.load_cert_chain(self.certificate, self.key, password="")
             if self.client_ca is not None:
                 context.load_verify_locations(self.client_ca)
+                context.verify_mode = ssl.CERT_REQUIRED
         except OSError as error:
             files = f"{self.certificate} and {self.key}"
             raise InputError(f"cannot use the TLS files {files}: {error}") from None
+        return context
+
+
+@dataclass(frozen=True)
+class FixOptions:
+    # Zero asks for any free port.
+    port: int
+    comp_id: str
+
+
+@dataclass(frozen=True)
+class UdpOptions:
+    # Each is a host, and the first of the feeds' ports.
+    channels: tuple[tuple[str, int], ...]
+    feeds: tuple[int, ...]
+    interface: str
+    ttl: int
 
 
 @dataclass(frozen=True)
@@ -61,6 +83,8 @@ class GatewayOptions:
     allow: tuple[str, ...] = ()
     # Bytes that may wait for one client before it is dropped.
     backlog_bytes: int = 32 << 20
+    fix: FixOptions | None = None
+    udp: UdpOptions | None = None
 
     @property
     def bind_address(self) -> str:
@@ -69,7 +93,12 @@ class GatewayOptions:
     @property
     def address(self) -> str:
         """How a client on the same machine reaches it."""
-        return _join({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), self.port)
+        return self._local(self.port)
+
+    @property
+    def fix_address(self) -> str:
+        """The same for FIX, or empty."""
+        return "" if self.fix is None else self._local(self.fix.port)
 
     def check(self) -> None:
         if not (is_loopback(self.host) or self.tls or self.insecure):
@@ -83,19 +112,15 @@ class GatewayOptions:
         self.with_real_port()
 
     def with_real_port(self, hint: str = "--port 0 picks a free port") -> Self:
-        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
-        for _ in _SPARE_PORTS:
-            port = self.port or _SPARE_PORTS[next(_next_spare) % len(_SPARE_PORTS)]
-            try:
-                with socket.socket(family) as probe:
-                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                    probe.bind((self.host, port))
-                    return dataclasses.replace(self, port=port)
-            except (OSError, OverflowError) as error:
-                if self.port or getattr(error, "errno", None) != errno.EADDRINUSE:
-                    fault = f"cannot listen on {self.bind_address}: {error}; {hint}"
-                    raise InputError(fault) from None
-        raise InputError("no TCP port is free")
+        port, fix = _real_port(self.host, self.port, hint), self.fix
+        if fix is not None:
+            if fix.port == port:
+                raise InputError(f"gateway.port and fix.port cannot both be {port}")
+            fix = dataclasses.replace(fix, port=_real_port(self.host, fix.port, "set fix.port"))
+        return dataclasses.replace(self, port=port, fix=fix)
+
+    def _local(self, port: int) -> str:
+        return _join({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), port)
 
 
 @dataclass(frozen=True)
@@ -119,11 +144,20 @@ class SiteOptions:
         return authority.read_bytes(), key.read_bytes(), certificate.read_bytes()
 
 
-def split_address(address: str, what: str) -> tuple[str, int]:
-    host, _, port = address.strip().rpartition(":")
-    if not (host and port.isascii() and port.isdecimal() and 0 < int(port[:6]) < 65536):
-        raise InputError(f'{what} must be HOST:PORT, not "{address[:60]}"')
-    return host.strip("[]"), int(port)
+def _real_port(host: str, wanted: int, hint: str) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for _ in _SPARE_PORTS:
+        port = wanted or _SPARE_PORTS[next(_next_spare) % len(_SPARE_PORTS)]
+        try:
+            with socket.socket(family) as probe:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                probe.bind((host, port))
+                return port
+        except (OSError, OverflowError) as error:
+            if wanted or getattr(error, "errno", None) != errno.EADDRINUSE:
+                fault = f"cannot listen on {_join(host, wanted)}: {error}; {hint}"
+                raise InputError(fault) from None
+    raise InputError("no TCP port is free")
 
 
 def _join(host: str, port: int) -> str:

@@ -15,6 +15,8 @@ class Outlet:
 
     def __init__(self, limit: int) -> None:
         self.ended: asyncio.Future[BerylError | None] = asyncio.get_running_loop().create_future()
+        # What each response goes through as it is put in.
+        self.sieve: Callable[[bytes], bytes] | None = None
         self._limit = limit
         self._parts: deque[bytes] = deque()
         self._size = 0
@@ -24,6 +26,8 @@ class Outlet:
     def put(self, response: bytes) -> None:
         if self._size > self._limit:
             self.end(OverloadError("the client is not reading; reconnect and resume"))
+        if self.sieve is not None:
+            response = self.sieve(response)
         if not self.ended.done():
             self._parts.append(response)
             self._size += len(response)
@@ -33,6 +37,11 @@ class Outlet:
         """Calls back once all that is queued now has been written."""
         self._when_empty.append(callback)
         self._filled.set()
+
+    async def drained(self) -> None:
+        empty = asyncio.Event()
+        self.when_empty(empty.set)
+        await empty.wait()
 
     def end(self, error: BerylError | None = None) -> None:
         if not self.ended.done():

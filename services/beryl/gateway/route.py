@@ -15,16 +15,21 @@ from beryl.model.sources import split_name
 
 
 class Reader:
-    """A member's reports from one source."""
+    """A member's reports from one source, or what clears for some firms."""
 
     def __init__(
-        self, backend: Backend, source: Peer, outlet: Outlet, on_progress: Callable[[], None]
+        self,
+        backend: Backend,
+        source: Peer,
+        outlet: Outlet,
+        on_progress: Callable[[], None],
+        topic: int = TOPIC_REPORTS,
     ) -> None:
         self.source = source
         self._backend = backend
         self._outlet = outlet
         self._on_progress = on_progress
-        self._subscription = Subscription(TOPIC_REPORTS, "", self._deliver)
+        self._subscription = Subscription(topic, "", self._deliver)
 
     @property
     def is_live(self) -> bool:
@@ -34,9 +39,9 @@ class Reader:
     def is_up(self) -> bool:
         return self.source.link is not None
 
-    def open(self, mpid: str, session: str, after: int) -> None:
+    def open(self, key: str, session: str, after: int) -> None:
         subscription = self._subscription
-        subscription.key, subscription.session, subscription.after = mpid, session, after
+        subscription.key, subscription.session, subscription.after = key, session, after
         self.source.subscribe(subscription)
         self.source.watchers.add(self._relink)
 
@@ -85,6 +90,10 @@ class Route(Reader):
             self._send(batch)
             if not self.is_up:
                 self._leave_word(batch)
+
+    def first_numbers(self) -> list[int]:
+        """That of the oldest unconfirmed request in each lane that has one."""
+        return [lane[0].requests[0].number for lane in self._lanes.values() if lane]
 
     def go_by(self, risk: Peer | None) -> None:
         """Sets the path of orders. With None they go straight to the shard, to be refused."""

@@ -19,6 +19,7 @@ M = TypeVar("M", bound=Message)
 Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
 Read: TypeAlias = Callable[[], Awaitable[bytes | None]]
 
+_FIRST_MESSAGE_SECONDS = 10
 _CODES = (
     (UnknownTokenError, grpc.StatusCode.UNAUTHENTICATED),
     (AccessError, grpc.StatusCode.PERMISSION_DENIED),
@@ -100,3 +101,13 @@ async def run_stream(outlet: Outlet, *work: Coroutine[Any, Any, None]) -> None:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def first_message(read: Read) -> bytes:
+    try:
+        data = await asyncio.wait_for(read(), _FIRST_MESSAGE_SECONDS)
+    except TimeoutError:
+        raise InputError(f"no message came within {_FIRST_MESSAGE_SECONDS} s") from None
+    if data is None:
+        raise InputError("the stream ended before its first message")
+    return data

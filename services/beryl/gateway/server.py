@@ -1,4 +1,4 @@
-"""A gateway's gRPC server: which call needs which role, TLS, health and reflection."""
+"""A gateway's doors: which gRPC call needs which role, TLS, health, reflection, FIX and UDP."""
 
 import asyncio
 import contextlib
@@ -10,10 +10,14 @@ from grpc_reflection.v1alpha import reflection
 
 from beryl.gateway.access import Access
 from beryl.gateway.backend import Backend
+from beryl.gateway.feed_hub import FeedHub
+from beryl.gateway.fix.acceptor import Acceptor
 from beryl.gateway.options import GatewayOptions
 from beryl.gateway.questions import Questions
 from beryl.gateway.rpc import Handlers
-from beryl.gateway.streaming import serve_session, serve_watch
+from beryl.gateway.streaming import serve_drop, serve_session, serve_watch
+from beryl.gateway.subscribing import serve_feed
+from beryl.gateway.udp import Transmitter, transmit
 from beryl.gateway.unary_trading import UnaryTrading
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -44,6 +48,12 @@ class Gateway:
         self.fault = ""
         self._options = options
         self._backend = backend
+        self._access = Access(backend, options.allow)
+        self._hub = FeedHub(backend.shards)
+        self._acceptor = (
+            Acceptor(options, options.fix, backend, self._access) if options.fix else None
+        )
+        self._transmitting: asyncio.Task[None] | None = None
         self._unary_trading = UnaryTrading(self._backend)
         self._health = health.aio.HealthServicer()
         self._server = grpc.aio.server(handlers=[self._handlers()], options=_OPTIONS)
@@ -63,19 +73,31 @@ class Gateway:
         self._health_task = asyncio.create_task(self._track_health())
         self._bind()
         await self._server.start()
+        if self._acceptor is not None:
+            await self._acceptor.start()
+        if (udp := self._options.udp) is not None:
+            sending = transmit(self._hub, Transmitter(udp), udp.feeds)
+            self._transmitting = asyncio.create_task(sending)
         self.is_ready = True
 
     async def stop(self) -> None:
         self.is_ready = False
         if self._health_task is not None:
             self._health_task.cancel()
-        await self._server.stop(None)
+        await self._shut_doors()
         self._unary_trading.close()
         self._backend.close()
 
+    async def _shut_doors(self) -> None:
+        if self._acceptor is not None:
+            self._acceptor.stop()
+        if self._transmitting is not None:
+            self._transmitting.cancel()
+        await self._server.stop(None)
+
     def _handlers(self) -> Handlers:
         backend = self._backend
-        handlers = Handlers(Access(backend, self._options.allow), self._options.backlog_bytes)
+        handlers = Handlers(self._access, self._options.backlog_bytes)
         questions = Questions(backend)
         trading, quoting = e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING
         market_data, operator = e.PORT_ROLE_MARKET_DATA, e.PORT_ROLE_OPERATOR
@@ -89,6 +111,9 @@ class Gateway:
         handlers.unary(m.RiskQuery, (trading, quoting), questions.risk)
         handlers.unary(m.OrdersQuery, (trading, quoting), questions.orders)
         handlers.stream(m.WatchRequest, (market_data, operator), partial(serve_watch, backend))
+        feeds = partial(serve_feed, backend, self._hub)
+        handlers.stream(m.FeedRequest, (market_data, operator), feeds)
+        handlers.stream(m.DropRequest, (e.PORT_ROLE_DROP,), partial(serve_drop, backend))
         handlers.unary(m.BookQuery, (market_data, operator), questions.book)
         handlers.unary(m.ClassesQuery, (), questions.classes)
         handlers.unary(m.SeriesQuery, (), questions.series)
@@ -127,7 +152,7 @@ class Gateway:
             await self._report_health()
             await changed.wait()
             changed.clear()
-        await self._server.stop(None)
+        await self._shut_doors()
 
     async def _report_health(self) -> None:
         """Serving means that every shard and risk partition can be reached."""

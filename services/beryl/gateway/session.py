@@ -6,23 +6,36 @@ from collections.abc import Callable, Sequence
 
 from beryl.directory.routing import Routing, check_numbers, unplaced
 from beryl.gateway.backend import Backend, ask_if_up
+from beryl.gateway.cursors import starting_cursors
 from beryl.gateway.outlet import Outlet
 from beryl.gateway.roll import Attendance
 from beryl.gateway.route import Reader, Route
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
 from beryl.model.enums import (
+    PORT_ROLE_QUOTING,
     PORT_TYPE_PURGE,
     SESSION_STATE_OPEN,
 )
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.ids import ID_RULE, is_valid_id
+from beryl.model.lanes import is_watched
 from beryl.model.settings import LOSS_OF_COMMUNICATION
-from beryl.model.sources import SITE
 from beryl.wire import encode
 
 # With this many orders unconfirmed, or their weight in quotes, the gateway stops reading.
 WINDOW = 8192
+
+
+class TooSoonError(UnavailableError):
+    def __init__(self, port: str, seconds: float) -> None:
+        super().__init__(f"port {port} has lost a session, and may log on again in {seconds:.1f} s")
+        self.seconds = seconds
+
+
+def terms_of(port: m.Port, cancel_on_disconnect: bool, watched: bool) -> m.SessionTerms:
+    quoting = PORT_ROLE_QUOTING in port.roles and port.type != PORT_TYPE_PURGE
+    return m.SessionTerms(port.name, quoting, cancel_on_disconnect, watched)
 
 
 class Session:
@@ -39,7 +52,7 @@ class Session:
         self._port = port
         self._mpid = port.mpid
         self._terms = terms
-        self._is_watched = terms.quoting or terms.cancel_on_disconnect
+        self._is_watched = is_watched(terms)
         self._outlet = outlet
         self._progress = asyncio.Event()
         shards = backend.express if port.type == PORT_TYPE_PURGE else backend.shards
@@ -48,37 +61,30 @@ class Session:
         self._readers = [*self._routes, *self._notices]
         self._last_number = 0
 
-    async def open(self, cursors: list[m.Cursor]) -> None:
-        backend = self._backend
-        given = self._surviving(cursors)
+    async def open(self, cursors: list[m.Cursor]) -> m.Welcome:
+        """The Welcome is also the first thing in the outlet."""
+        backend, names = self._backend, [reader.source.name for reader in self._readers]
         question = m.AskHead(self._mpid, self.name, self._port.name)
         heads = await asyncio.gather(
             *(ask_if_up(r.source, question, m.Head) for r in self._readers)
         )
+        starts = starting_cursors(backend, cursors, dict(zip(names, heads, strict=True)))
         wait = max((head.reconnect_in for head in heads if head), default=0)
         if wait and self._is_watched:
-            cause = f"port {self._port.name} has lost a session"
-            raise UnavailableError(f"{cause}, and may log on again in {wait / SECOND:.1f} s")
-        welcome = m.Welcome(self._mpid)
-        for reader, head in zip(self._readers, heads, strict=True):
-            source = reader.source.name
-            start = given.get(source, head.sequence if head else backend.heads.get(source, 0))
-            if start < 0 or (head and start > head.sequence):
-                raise InputError(f"{source} has no sequence {start}; is this the same exchange?")
-            welcome.cursors.append(m.Cursor(source, start))
-            if head and head.marks:
-                welcome.last_number = max(welcome.last_number, head.marks.orders, head.marks.quotes)
+            raise TooSoonError(self._port.name, wait / SECOND)
+        marks = [head.marks for head in heads if head and head.marks]
+        last_number = max((max(each.orders, each.quotes) for each in marks), default=0)
+        welcome = m.Welcome(self._mpid, starts, last_number)
         if self._is_watched:
             welcome.heartbeat_timeout = backend.directory.settings[LOSS_OF_COMMUNICATION]
             backend.roll.add(self.attendance)
-        for reader, cursor in zip(self._readers, welcome.cursors, strict=True):
+        for reader, cursor in zip(self._readers, starts, strict=False):
             reader.open(self._mpid, self.name, cursor.sequence)
-        if backend.directory.term:
-            welcome.cursors.append(m.Cursor(SITE, backend.directory.term))
         self._outlet.put(encode(m.SessionResponse(welcome)))
         for watchers in (backend.watchers, backend.risk_watchers):
             watchers.add(self._find_risk)
         self._find_risk()
+        return welcome
 
     def close(self) -> None:
         backend = self._backend
@@ -90,7 +96,7 @@ class Session:
 
     async def log_out(self) -> None:
         """A shard that is down finds the session lost when it is back."""
-        await self._until(lambda: not any(r.is_up and r.unconfirmed for r in self._routes))
+        await self.until_confirmed()
         if self._is_watched:
             self._backend.roll.log_out(self.attendance)
         await self._flush(self._routes)
@@ -102,17 +108,31 @@ class Session:
 
     def submit(self, requests: list[m.Request]) -> None:
         """Raises InputError, and sends none, if the requests break the protocol."""
+        if rejections := self.route(requests):
+            self._outlet.put(encode(m.SessionResponse(batches=[m.ReportBatch(reports=rejections)])))
+
+    def route(self, requests: list[m.Request]) -> list[m.Report]:
+        """The same, but the gateway's own rejections are returned."""
         self._last_number = check_numbers(requests, self._last_number)
         router = self._backend.directory.router
         routing = Routing(router, len(self._routes), self._port, self.name, self._terms)
         routing.add(requests)
         for shard, batch in routing.batches:
             self._routes[shard].submit(batch)
-        if routing.rejections:
-            for report in routing.rejections:
-                report.stamp = time.time_ns()
-            batches = [m.ReportBatch(reports=routing.rejections)]
-            self._outlet.put(encode(m.SessionResponse(batches=batches)))
+        for report in routing.rejections:
+            report.stamp = time.time_ns()
+        return routing.rejections
+
+    def oldest_unconfirmed(self) -> int | None:
+        """The number of the first request that a shard has yet to make durable."""
+        return min((each for route in self._routes for each in route.first_numbers()), default=None)
+
+    async def until_confirmed(self) -> None:
+        """Waits for the requests so far, though not for any at a shard that is down."""
+        last = self._last_number
+        await self._until(
+            lambda: not any(n <= last for r in self._routes if r.is_up for n in r.first_numbers())
+        )
 
     async def room(self) -> None:
         await self._until(lambda: sum(route.unconfirmed for route in self._routes) < WINDOW)
@@ -125,14 +145,6 @@ class Session:
         await asyncio.gather(*(route.source.ask(m.AskHead(), m.Head) for route in self._routes))
         await self._flush(self._notices)
         await self._until(lambda: all(route.is_live for route in self._routes))
-
-    def _surviving(self, cursors: list[m.Cursor]) -> dict[str, int]:
-        """Cursors from before a promotion go back to where the journals then ended."""
-        directory, given = self._backend.directory, {c.source: c.sequence for c in cursors}
-        term = given.pop(SITE, 0)
-        if term > directory.term:
-            raise UnavailableError("this site is no longer the primary")
-        return {source: directory.surviving(source, at, term) for source, at in given.items()}
 
     async def _flush(self, readers: Sequence[Reader]) -> None:
         """A reply comes behind all that its source had delivered before it."""

@@ -1,28 +1,28 @@
-"""The two streaming calls: a trading session, and market data."""
+"""Streaming calls: a trading session, the market data of classes, and the drop copy."""
 
 import asyncio
+import contextlib
+from functools import partial
 
 from beryl.directory.validation import listed_class
 from beryl.gateway.backend import Backend
+from beryl.gateway.drop import Drop, in_classes
 from beryl.gateway.intake import Intake
 from beryl.gateway.outlet import Outlet
-from beryl.gateway.rpc import Read
-from beryl.gateway.session import Session
+from beryl.gateway.rpc import Read, first_message
+from beryl.gateway.session import Session, terms_of
 from beryl.links.peer import Peer, Subscription
 from beryl.model import messages as m
-from beryl.model.enums import PORT_ROLE_QUOTING, PORT_TYPE_PURGE, TOPIC_MARKET
+from beryl.model.enums import TOPIC_MARKET
 from beryl.model.errors import InputError
 from beryl.wire import decode, encode
 
-_FIRST_MESSAGE_SECONDS = 10
-
 
 async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outlet) -> None:
-    message = decode(m.SessionRequest, await _first_message(read))
+    message = decode(m.SessionRequest, await first_message(read))
     if message.logon is None:
         raise InputError("a session starts with a logon")
-    quoting = PORT_ROLE_QUOTING in port.roles and port.type != PORT_TYPE_PURGE
-    terms = m.SessionTerms(port.name, quoting, message.logon.cancel_on_disconnect)
+    terms = terms_of(port, message.logon.cancel_on_disconnect, message.logon.watched)
     session = Session(backend, port, message.logon.session, terms, outlet)
     intake = Intake(read, session.attendance)
     try:
@@ -51,7 +51,7 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
 
 
 async def serve_watch(backend: Backend, port: m.Port, read: Read, outlet: Outlet) -> None:
-    wanted = decode(m.WatchRequest, await _first_message(read)).underlyings
+    wanted = decode(m.WatchRequest, await first_message(read)).underlyings
     for underlying in wanted:
         listed_class(backend.directory, underlying)
     subscriptions: dict[str, tuple[Peer, Subscription]] = {}
@@ -75,11 +75,12 @@ async def serve_watch(backend: Backend, port: m.Port, read: Read, outlet: Outlet
             shard.unsubscribe(subscription)
 
 
-async def _first_message(read: Read) -> bytes:
-    try:
-        data = await asyncio.wait_for(read(), _FIRST_MESSAGE_SECONDS)
-    except TimeoutError:
-        raise InputError(f"no message came within {_FIRST_MESSAGE_SECONDS} s") from None
-    if data is None:
-        raise InputError("the stream ended before its first message")
-    return data
+async def serve_drop(backend: Backend, port: m.Port, read: Read, outlet: Outlet) -> None:
+    request = decode(m.DropRequest, await first_message(read))
+    for underlying in request.underlyings:
+        listed_class(backend.directory, underlying)
+    if request.underlyings:
+        outlet.sieve = partial(in_classes, backend.directory.router, frozenset(request.underlyings))
+    with contextlib.closing(Drop(backend, port, outlet)) as drop:
+        await drop.open(request.cursors, request.from_start)
+        await asyncio.shield(outlet.ended)

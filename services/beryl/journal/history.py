@@ -21,25 +21,31 @@ class History:
 
     def page(self, after: int, head: int) -> tuple[list[m.Event], int]:
         """The next events after a sequence below `head`, and the sequence that they run through."""
+        steps, through = self.steps(after, head)
+        return [each for step in steps for each in step.events if each.sequence > after], through
+
+    def steps(self, after: int, head: int) -> tuple[list[m.Step], int]:
+        """The same as whole records, of which the first may begin with earlier events."""
         path, start = self._segment_with(after)
         offset, record, through = self._bookmarks.before(path, start, "sequence", after)
-        events: list[m.Event] = []
+        steps: list[m.Step] = []
         budget = _PAGE_BYTES
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            while through < head and offset < size and (budget > 0 or not events):
+            while through < head and offset < size and (budget > 0 or not steps):
                 self._bookmarks.leave(path, offset, record, through)
                 length, reached = frames.peek_frame(file, path, offset)
                 record, through = reached.record, reached.sequence
                 if through > after:
                     file.seek(offset)
-                    events += _events_after(after, file.read(length), path, offset)
+                    steps += _steps_in(file.read(length), path, offset)
                     budget -= length
                 offset += length
         # Frames are passed over unchecked, and a segment may have gone since start-up.
-        if after < head and (not events or len(events) != through - after):
+        count = sum(each.sequence > after for step in steps for each in step.events)
+        if after < head and (not count or count != through - after):
             raise self._lost(after)
-        return events, through
+        return steps, through
 
     def _segment_with(self, after: int) -> tuple[Path, Position]:
         for find in (lambda folder: files(folder, SEGMENT_SUFFIX), archived_segments):
@@ -53,9 +59,8 @@ class History:
         return JournalError(f"{self._folder} no longer holds the events after sequence {after}")
 
 
-def _events_after(after: int, data: bytes, path: Path, offset: int) -> list[m.Event]:
+def _steps_in(data: bytes, path: Path, offset: int) -> list[m.Step]:
     found = frames.parse_frame(data, 0)
     if found is None:
         raise damage(path, offset, "a record fails its checksum")
-    steps = decode(m.Record, found[1]).steps
-    return [event for step in steps for event in step.events if event.sequence > after]
+    return decode(m.Record, found[1]).steps

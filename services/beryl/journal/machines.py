@@ -6,10 +6,11 @@ from typing import Protocol
 
 from beryl.directory.directory import Directory
 from beryl.engine.shard import Shard
+from beryl.fix.keeper import Keeper
 from beryl.journal.frames import JournalError
 from beryl.model import messages as m
 from beryl.model.message import Message
-from beryl.model.sources import COORDINATOR, split_name
+from beryl.model.sources import COORDINATOR, FIX, split_name
 from beryl.risk.machine import Risk
 from beryl.wire import decode, encode
 
@@ -43,6 +44,8 @@ def build_machine(name: str, state: bytes | None) -> Machine:
         return Shard(index, None if state is None else decode(m.ShardSnapshot, state))
     if kind == "risk":
         return Risk(index, None if state is None else decode(m.RiskSnapshot, state))
+    if name == FIX:
+        return Keeper(None if state is None else decode(m.FixSnapshot, state))
     raise JournalError(f'this version of Beryl cannot read the journal of a "{name}"')
 
 

@@ -5,6 +5,7 @@ from typing import Final
 MAX_PRICE: Final = 99_999_9900
 MAX_SIZE: Final = 999_999
 MAX_ID_LENGTH: Final = 40
+MAX_REFERENCE_LENGTH: Final = 2048
 MAX_BULK_SIDES: Final = 50
 MAX_SHARDS: Final = 256
 MAX_CONTRAS: Final = 16
@@ -24,6 +25,9 @@ MAX_REQUESTS_PER_MESSAGE: Final = 1000
 # What a shard remembers for each MPID. The bounds keep its memory flat.
 FINISHED_ORDERS_KEPT: Final = 100_000
 SESSIONS_KEPT: Final = 1024
+
+# The SenderCompIDs that one port may have used.
+MAX_FIX_SESSIONS: Final = 256
 
 MAX_LEGS: Final = 8
 MAX_RATIO: Final = 20

@@ -51,7 +51,9 @@ def instruction_phrase(instruction: m.Instruction) -> str:
             return f"ARM2 class protection in {where}: {threshold}"
         case m.MassCancel():
             verb = "cancelled and blocked" if instruction.block else "cancelled"
-            return f"{_kinds(instruction.kinds)} in {where} are {verb}"
+            only = {e.TIME_IN_FORCE_GTC: "GTC ", e.TIME_IN_FORCE_DAY: "Day "}
+            kinds = only.get(instruction.time_in_force, "") + _kinds(instruction.kinds)
+            return f"{kinds} in {where} are {verb}"
         case m.Unblock():
             return f"{_kinds(instruction.kinds)} in {where} are unblocked"
         case m.Purge():

@@ -37,5 +37,15 @@ def format_price(price: int) -> str:
     return f"{'-' if price < 0 else ''}{dollars}.{digits[:2]}{digits[2:].rstrip('0')}"
 
 
+def format_average(value: int, size: int) -> str:
+    """The average price of fills of that total value and size, rounded to eight places."""
+    scaled = (2 * abs(value) * DOLLAR + size) // (2 * size)
+    price, rest = divmod(scaled, DOLLAR)
+    if rest == 0:
+        return format_price(price if value > 0 else -price)
+    dollars, fraction = divmod(scaled, DOLLAR * DOLLAR)
+    return f"{'-' if value < 0 else ''}{dollars}.{str(DOLLAR * DOLLAR + fraction)[1:].rstrip('0')}"
+
+
 def to_decimal(price: int) -> Decimal:
     return Decimal(format_price(price))

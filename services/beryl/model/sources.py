@@ -6,6 +6,8 @@ COORDINATOR: Final = "coordinator"
 # The coordinator's service that grants leases and knows where every part is.
 REGISTRAR: Final = "registrar"
 BRIDGE: Final = "bridge"
+# The source that keeps the FIX sessions.
+FIX: Final = "fix-0"
 # The cursor whose sequence is a site's term.
 SITE: Final = "site"
 

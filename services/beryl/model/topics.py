@@ -2,7 +2,16 @@
 
 from typing import Final
 
-from beryl.model.messages import Directive, Engagement, Event, MarketUpdate, Report, Usage
+from beryl.model.enums import REPORT_KIND_FILL, REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED
+from beryl.model.messages import (
+    Directive,
+    Engagement,
+    Event,
+    MarketUpdate,
+    OrderReport,
+    Report,
+    Usage,
+)
 
 # The reader of the events that other machines act on. No MPID can have this name.
 FOLLOWERS: Final = "*"
@@ -20,7 +29,20 @@ def by_reader(events: list[Event]) -> dict[str, list[Event]]:
 
 
 def by_underlying(updates: list[MarketUpdate]) -> dict[str, list[MarketUpdate]]:
+    """Those with no sequence are for the feeds alone."""
     sorted_updates: dict[str, list[MarketUpdate]] = {}
     for update in updates:
-        sorted_updates.setdefault(update.underlying, []).append(update)
+        if update.sequence != 0:
+            sorted_updates.setdefault(update.underlying, []).append(update)
     return sorted_updates
+
+
+def clearing(events: list[Event]) -> list[OrderReport]:
+    """The fills that clear, and their nullifications. A strategy clears as its legs."""
+    return [
+        event
+        for event in events
+        if isinstance(event, OrderReport)
+        and event.kind in (REPORT_KIND_FILL, REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED)
+        and not event.symbol.startswith(("+", "-"))
+    ]

@@ -10,11 +10,21 @@ from pathlib import Path
 from beryl.client.folder import ENDPOINTS_FILE, Endpoints
 from beryl.cluster.shift import TICK_SECONDS
 from beryl.cluster.spec import BrokerOptions, ClusterSpec
-from beryl.config.schema import BrokerSection, Config, MemberEntry, PortEntry
-from beryl.gateway.options import GatewayOptions, ServerTls, SiteOptions, is_loopback, split_address
+from beryl.config.schema import FIX_STEP, BrokerSection, Config, MemberEntry, PortEntry
+from beryl.directory.validation import check_name
+from beryl.gateway.options import (
+    FixOptions,
+    GatewayOptions,
+    ServerTls,
+    SiteOptions,
+    UdpOptions,
+    is_loopback,
+)
+from beryl.model.addresses import ipv4, split_address, split_channel
 from beryl.model.errors import InputError
 from beryl.textfile import read_text
 from beryl.vocabulary.changes import hash_token, new_token
+from beryl.vocabulary.feed_records import feed_number
 
 
 def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec:
@@ -32,6 +42,8 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
             insecure,
             tuple(gateway.allow),
             gateway.backlog_mib << 20,
+            _fix_options(config, index),
+            _udp_options(config, index),
         )
         for index in range(config.cluster.gateways)
     )
@@ -57,6 +69,30 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
     )
 
 
+def _fix_options(config: Config, index: int) -> FixOptions | None:
+    if config.fix is None:
+        return None
+    usual = config.gateway.port and config.gateway.port + FIX_STEP
+    first = usual if config.fix.port is None else config.fix.port
+    return FixOptions(first and first + index, check_name(config.fix.comp_id, "fix.comp_id"))
+
+
+def _udp_options(config: Config, index: int) -> UdpOptions | None:
+    """The first gateway sends A. The second sends B, if there is a second."""
+    udp = config.udp
+    if udp is None:
+        return None
+    both = [split_channel(udp.a, "udp.a"), *([split_channel(udp.b, "udp.b")] if udp.b else [])]
+    if len(set(both)) < len(both):
+        raise InputError("udp.a and udp.b must differ")
+    channels = (
+        tuple(both[index :: min(config.cluster.gateways, len(both))]) if index < len(both) else ()
+    )
+    feeds = tuple(sorted({feed_number(each) for each in udp.feeds}))
+    options = UdpOptions(channels, feeds, ipv4(udp.interface, "udp.interface"), udp.ttl)
+    return options if channels else None
+
+
 def _broker_options(broker: BrokerSection, folder: Path, insecure: bool) -> BrokerOptions:
     host, _ = split_address(broker.address, "broker.address")
     if not (broker.ca or is_loopback(host) or insecure):
@@ -74,7 +110,7 @@ def announced(folder: Path, spec: ClusterSpec) -> Iterator[None]:
     """Tells clients on this machine where the folder's exchange listens."""
     tls = spec.gateways[0].tls
     addresses = [options.address for options in spec.gateways]
-    endpoints = Endpoints(addresses, str(tls.certificate) if tls else "")
+    endpoints = Endpoints(addresses, str(tls.certificate) if tls else "", spec.fix_addresses)
     path = folder / ENDPOINTS_FILE
     draft = path.with_suffix(".tmp")
     draft.write_text(json.dumps(dataclasses.asdict(endpoints)) + "\n", encoding="utf-8")

@@ -35,10 +35,10 @@ def serve(
     simulate: bool,
     take_role: Callable[[ClusterSpec], None],
     stop: threading.Event,
-    on_ready: Callable[[list[str], bool], None],
+    on_ready: Callable[[ClusterSpec, bool], None],
     say: Callable[[str], None],
 ) -> None:
-    """`on_ready` gets the gateways' addresses, and whether they serve yet."""
+    """`on_ready` gets the spec with the gateways' real ports, and whether they serve yet."""
     guests = Guests()
     if simulate:
         if chain is None or config.gateway.tls is not None:
@@ -53,10 +53,10 @@ def serve(
     with launch(spec, entries, *ray, take_role) as cluster, announced(folder, cluster.spec):
         watch = partial(supervise, cluster, stop, Bulletin(spec.logs), say)
         if take_role is as_follower:
-            on_ready(cluster.addresses, False)
+            on_ready(cluster.spec, False)
             watch(cluster.is_serving)
         if not stop.is_set():
-            on_ready(cluster.addresses, True)
+            on_ready(cluster.spec, True)
         if simulate and chain is not None:
             uvloop.run(_simulate(cluster, guests, chain, watch))
         else:

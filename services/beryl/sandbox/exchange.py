@@ -1,16 +1,13 @@
 """The embedded exchange: every rule, in one process, on a virtual clock."""
 
 import datetime
-import weakref
-from collections import deque
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Literal, Self, TypeVar, cast
 
 from beryl.directory.calendar import opening_stamp, to_time, today, trading_day_from
-from beryl.directory.validation import known_member, listed_class
-from beryl.engine.queries import market_snapshot
+from beryl.directory.validation import known_member
 from beryl.listings.reading import read_chains
 from beryl.listings.rows import hints_of
 from beryl.model import messages as m
@@ -18,15 +15,16 @@ from beryl.model.dates import date_number, parse_duration, to_date
 from beryl.model.errors import InputError
 from beryl.model.limits import MAX_SHARDS
 from beryl.sandbox.machinery import Machinery
+from beryl.sandbox.watchers import Watchers
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.answers import Answers
 from beryl.vocabulary.desks import Operator, Trader
+from beryl.vocabulary.feed_records import FeedName, FeedUpdate, feed_number
 from beryl.vocabulary.inbox import Inbox
-from beryl.vocabulary.market_views import updates_of
 from beryl.vocabulary.naming import Naming
 from beryl.vocabulary.records import Report, Update
 from beryl.vocabulary.results import Sourced
-from beryl.vocabulary.terms import Date, Duration, short, whole
+from beryl.vocabulary.terms import Date, Duration, class_name, short, whole
 
 R = TypeVar("R")
 
@@ -96,13 +94,15 @@ class Exchange(Operator):
     def watch(self, *underlyings: str) -> Iterator[Update]:
         """A snapshot, then every update. The iterator stops when it has no more for now, and can
         be read again after further trading."""
-        machinery = self._machinery
-        feed = _Feed({short(each, "underlying").upper() for each in underlyings})
-        for underlying in sorted(feed.underlyings) or machinery.directory.classes:
-            shard = machinery.shards[listed_class(machinery.directory, underlying).shard or 0]
-            feed.updates.extend(updates_of(market_snapshot(shard.market, underlying)))
-        self._feeds.add(feed)
-        return feed
+        return self._watchers.watch(frozenset(map(class_name, underlyings)))
+
+    def subscribe(self, feed: FeedName, *underlyings: str) -> Iterator[FeedUpdate]:
+        """One of the market data feeds, from a snapshot on. It is read as `watch` is."""
+        return self._watchers.subscribe(feed_number(feed), frozenset(map(class_name, underlyings)))
+
+    def clearing_trades(self, *firms: str) -> Iterator[Report]:
+        """The Clearing Trade Drop of those firms, or of all, from now on. It is read likewise."""
+        return self._watchers.drop(frozenset(short(each, "firm") for each in firms))
 
     def snapshot(self) -> bytes:
         return self._machinery.snapshot()
@@ -110,27 +110,21 @@ class Exchange(Operator):
     def _attach(self, machinery: Machinery) -> None:
         self._machinery = machinery
         self._desks: dict[str, _Desk] = {}
-        self._feeds: weakref.WeakSet[_Feed] = weakref.WeakSet()
+        self._watchers = Watchers(machinery)
         machinery.on_reports = self._deliver
-        machinery.on_updates = self._publish
+        machinery.on_updates = self._watchers.publish
 
     def _perform(self, action: Action[R]) -> R:
         return action.finish([self._machinery.call("", message) for message in action.messages])
 
     def _deliver(self, source: str, reports: list[m.Report]) -> None:
+        self._watchers.clear(source, reports)
         by_member: dict[str, list[m.Report]] = {}
         for report in reports:
             by_member.setdefault(report.mpid, []).append(report)
         for mpid, own in by_member.items():
             if mpid in self._desks:
                 self._desks[mpid].receive(m.ReportBatch(source, own[-1].sequence, own))
-
-    def _publish(self, updates: list[m.MarketUpdate]) -> None:
-        for feed in self._feeds or ():
-            wanted = [
-                u for u in updates if not feed.underlyings or u.underlying in feed.underlyings
-            ]
-            feed.updates.extend(updates_of(m.MarketBatch(updates=wanted)))
 
 
 class _Desk(Trader):
@@ -166,14 +160,3 @@ class _Desk(Trader):
             self._naming.complete(request)
         self._machinery.submit(self._mpid, _SESSION, requests)
         return action.finish(reports)
-
-
-class _Feed(Iterator[Update]):
-    def __init__(self, underlyings: set[str]) -> None:
-        self.underlyings = underlyings
-        self.updates: deque[Update] = deque()
-
-    def __next__(self) -> Update:
-        if not self.updates:
-            raise StopIteration
-        return self.updates.popleft()

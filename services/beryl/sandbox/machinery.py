@@ -44,7 +44,7 @@ class Machinery:
         self.shards = [Shard(index) for index in range(shards)]
         self.risk = Risk(0)
         self.on_reports: Callable[[str, list[m.Report]], None] = lambda source, reports: None
-        self.on_updates: Callable[[list[m.MarketUpdate]], None] = lambda updates: None
+        self.on_updates: Callable[[int, list[m.MarketUpdate]], None] = lambda shard, news: None
 
     @classmethod
     def restore(cls, snapshot: bytes) -> "Machinery":
@@ -179,7 +179,7 @@ class Machinery:
         """Returns the events that are for other machines."""
         events = machine.apply(self.clock, command)
         if isinstance(machine, Shard):
-            self.on_updates(machine.take_updates())
+            self.on_updates(machine.market.shard, machine.take_updates())
         self.on_reports(name, [each for each in events if isinstance(each, m.Report)])
         return [(name, each) for each in events if isinstance(each, m.Usage | m.Engagement)]
 

@@ -76,10 +76,11 @@ def set_port(
     token_hash: str,
     allow: Iterable[str] | str,
     type: str = "full",
+    firms: Iterable[str] | str = (),
 ) -> m.SetPort:
     numbers = [number_of(role, e.PORT_ROLE_WORDS, "port role") for role in listed(roles)]
     kind = number_of(type, e.PORT_TYPE_WORDS, "port type")
-    return m.SetPort(m.Port(name, mpid, numbers, token_hash, listed(allow), kind))
+    return m.SetPort(m.Port(name, mpid, numbers, token_hash, listed(allow), kind, listed(firms)))
 
 
 def new_token() -> str:

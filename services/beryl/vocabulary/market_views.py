@@ -22,7 +22,7 @@ from beryl.vocabulary.records import (
 
 def updates_of(batch: m.MarketBatch) -> list[Update]:
     """A kind of update from a later version of the API is passed over."""
-    return [known for update in batch.updates if (known := _update(update)) is not None]
+    return [known for update in batch.updates if (known := update_of(update)) is not None]
 
 
 def book_of(view: m.BookView) -> Book:
@@ -50,7 +50,7 @@ def price_or_none(price: int, may_be_zero: bool = False) -> Decimal | None:
     return to_decimal(price) if price or may_be_zero else None
 
 
-def _update(update: m.MarketUpdate) -> Update | None:
+def update_of(update: m.MarketUpdate) -> Update | None:
     if isinstance(update, m.Top):
         return _top(update)
     if isinstance(update, m.Sale):
@@ -87,6 +87,7 @@ def _auction(notice: m.AuctionNotice) -> Auction:
         notice.routable,
         price_or_none(notice.range_low),
         price_or_none(notice.range_high),
+        notice.auction_id,
     )
 
 
@@ -103,6 +104,8 @@ def _top(top: m.Top) -> Top:
         word(e.TRADING_STATE_WORDS, top.state),
         _level(top.bid, top.bid_size, top.bid_customer_size),
         _level(top.offer, top.offer_size, top.offer_customer_size),
+        top.bid_public,
+        top.offer_public,
     )
 
 

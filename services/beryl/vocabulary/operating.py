@@ -94,10 +94,14 @@ def add_port(
     mpid: str = "",
     allow: Iterable[str] | str = (),
     type: str = "full",
+    firms: Iterable[str] | str = (),
 ) -> Action[str]:
-    """Makes a port, or replaces one, and returns its new token. The exchange keeps only a hash."""
+    """Makes a port, or replaces one, and returns its new token. The exchange keeps only a hash.
+
+    A port with the drop role gets the trades of `firms`, and of the firm of its own `mpid`.
+    """
     token = changes.new_token()
-    change = changes.set_port(name, mpid, roles, changes.hash_token(token), allow, type)
+    change = changes.set_port(name, mpid, roles, changes.hash_token(token), allow, type, firms)
     return applying([change], token)
 
 

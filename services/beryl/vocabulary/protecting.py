@@ -28,12 +28,17 @@ def mass_cancel(
     kinds: Iterable[str] | str = (),
     firm: bool = False,
     block: bool = False,
+    time_in_force: Literal["day", "gtc"] | None = None,
 ) -> Action[ControlResult]:
     """Cancels the kinds "order", "quote" and "equote", or all that the port may send.
 
     `firm` takes in every MPID of the firm. `block` also refuses new interest until `unblock`.
+    `time_in_force` takes only GTC orders, or only the rest.
     """
-    return _control(m.MassCancel(class_name(underlying), _kinds(kinds), bool(firm), bool(block)))
+    asked = m.MassCancel(class_name(underlying), _kinds(kinds), bool(firm), bool(block))
+    if time_in_force is not None:
+        asked.time_in_force = number_of(time_in_force, e.TIME_IN_FORCE_WORDS, "time in force")
+    return _control(asked)
 
 
 def unblock(

@@ -47,6 +47,14 @@ class Report:
     underlying: str = ""
     author: str = ""
     venue: str = ""
+    mpid: str = ""
+    average_price: Decimal | None = None
+    origin: str = ""
+    closing: bool = False
+    condition: str = ""
+    account: str = ""
+    clearing_firm: str = ""
+    clearing_account: str = ""
 
     @property
     def time(self) -> datetime.datetime:
@@ -90,7 +98,10 @@ class Level:
 
 @dataclass(frozen=True, slots=True)
 class Top:
-    """A series' best bid and offer. Its `sequence` is zero in a snapshot."""
+    """A series' best bid and offer, and whether a Public Customer is at each.
+
+    Its `sequence` is zero in a snapshot.
+    """
 
     symbol: str
     underlying: str
@@ -99,6 +110,8 @@ class Top:
     state: str
     bid: Level | None
     offer: Level | None
+    bid_public: bool = False
+    offer_public: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +152,7 @@ class Auction:
     routable: int
     range_low: Decimal | None
     range_high: Decimal | None
+    auction_id: int = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -53,6 +53,10 @@ def order(
     aoa: bool = False,
     app: bool = False,
     marking: Marking | None = None,
+    auction_id: int = 0,
+    account: str = "",
+    clearing_firm: str = "",
+    clearing_account: str = "",
 ) -> Action[OrderResult]:
     """Sends an order: a market order if `price` is None. An id is made up if none is given.
 
@@ -76,6 +80,11 @@ def order(
         request.mvp = None if mvp is None else whole(mvp, "mvp")
     if aoa or app or marking is not None:
         request.aoa, request.app, request.marking = bool(aoa), bool(app), marking_of(marking)
+    if auction_id:
+        request.auction_id = whole(auction_id, "auction id")
+    if account or clearing_firm or clearing_account:
+        accounts = short(account, "account"), short(clearing_account, "clearing account")
+        request.details = m.Details(accounts[0], short(clearing_firm, "clearing firm"), accounts[1])
     return Action([request], OrderResult, True)
 
 

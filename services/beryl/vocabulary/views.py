@@ -2,12 +2,13 @@
 
 import dataclasses
 import datetime
+from decimal import Decimal
 from typing import Any
 
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import format_duration, parse_duration, to_date
-from beryl.model.prices import to_decimal
+from beryl.model.prices import format_average, to_decimal
 from beryl.model.settings import show_setting
 from beryl.model.strategies import is_strategy
 from beryl.model.words import word
@@ -20,6 +21,8 @@ from beryl.vocabulary.records import (
     Series,
 )
 from beryl.vocabulary.site_views import site_of
+
+_NO_DETAILS = m.Details()
 
 
 def reports_of(source: str, report: m.Report) -> list[Report]:
@@ -132,6 +135,7 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
                 "mpid": port.mpid,
                 "roles": [word(e.PORT_ROLE_WORDS, role) for role in port.roles],
                 "allow": port.allow,
+                "firms": port.firms,
                 "type": word(e.PORT_TYPE_WORDS, port.type or e.PORT_TYPE_FULL),
             }
             for port in status.ports
@@ -144,7 +148,8 @@ def status_of(status: m.ExchangeStatus) -> dict[str, Any]:
 
 
 def _order_report(source: str, report: m.OrderReport) -> Report:
-    is_net = is_strategy(report.symbol)
+    is_net, details = is_strategy(report.symbol), report.details or _NO_DETAILS
+    has_price = report.size > 0 and not report.market
     return Report(
         word(e.REPORT_KIND_WORDS, report.kind),
         source,
@@ -155,7 +160,7 @@ def _order_report(source: str, report: m.OrderReport) -> Report:
         word(e.SIDE_WORDS, report.side),
         word(e.INTEREST_KIND_WORDS, report.interest),
         report.order_id,
-        price_or_none(report.price, is_net and report.size > 0 and not report.market),
+        price_or_none(report.price, is_net and has_price),
         report.size,
         report.filled,
         report.leaves,
@@ -167,6 +172,16 @@ def _order_report(source: str, report: m.OrderReport) -> Report:
         word(e.REASON_WORDS, report.reason),
         report.text,
         venue=report.venue,
+        mpid=report.mpid,
+        average_price=Decimal(format_average(report.value, report.filled))
+        if report.filled
+        else None,
+        origin=word(e.ORIGIN_WORDS, report.origin),
+        closing=report.closing,
+        condition=word(e.CONDITION_WORDS, report.condition),
+        account=details.account,
+        clearing_firm=details.clearing_firm,
+        clearing_account=details.clearing_account,
     )
 
 
@@ -181,6 +196,7 @@ def _quote_reports(source: str, report: m.QuotesCancelled) -> list[Report]:
             side=word(e.SIDE_WORDS, side),
             interest="quote",
             last_size=size,
+            mpid=report.mpid,
             reason=word(e.REASON_WORDS, report.reason),
         )
         for symbol, side, size in zip(report.symbols, report.sides, report.sizes, strict=True)
@@ -200,4 +216,5 @@ def _notice(source: str, notice: m.Notice) -> Report:
         subject=notice.subject,
         underlying=notice.underlying,
         author=notice.author,
+        mpid=notice.mpid,
     )

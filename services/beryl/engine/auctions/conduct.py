@@ -41,7 +41,7 @@ def start_auction(
     book.is_busy = True
     book.stir()
     market.timers.add(ends, underlying, book.series_id)
-    market.out.publish(book.listed, notice)
+    market.out.announce(book, notice)
 
 
 def meet_auction(market: Market, auction: Auction, incoming: Interest) -> bool:

@@ -61,7 +61,7 @@ def accept_parties(
     contra_terms: ComplexTerms | None,
 ) -> list[Interest]:
     """The agency order comes first."""
-    first = Contra(cross.id, cross.size, cross.origin, cross.closing)
+    first = Contra(cross.id, cross.size, cross.origin, cross.closing, cross.details)
     orders = [_party(market, account, side, first, e.ORIGIN_CUSTOMER, agency_terms, cross.price)]
     contra = side.book.opposite(side)
     origin = e.ORIGIN_CUSTOMER if cross.kind == e.CROSS_KIND_CUSTOMER else e.ORIGIN_FIRM
@@ -103,6 +103,6 @@ def _party(
         party.origin or origin,
     )
     order.paired, order.closing, order.session = True, party.closing, market.out.session
-    order.terms = terms
+    order.terms, order.details = terms, party.details
     accept(market, order, code_of(party.id), limit, party.size)
     return order

@@ -45,7 +45,7 @@ def begin(market: Market, side: BookSide, notice: AuctionNotice, timer: str) -> 
     auction = strategy.auction = ComplexAuction(notice, market.arrivals)
     note_priority(auction, side)
     market.timers.add(notice.ends, notice.underlying, book.series_id)
-    market.out.publish(book.listed, notice)
+    market.out.announce(book, notice)
     _stir(market, strategy)
     return auction
 

@@ -6,10 +6,11 @@ from mypy_extensions import i64
 
 from beryl.engine.allocation import Share, total_leaves
 from beryl.engine.complex.bounds import placement, reach_of
+from beryl.engine.complex.eligibility import may_leg
 from beryl.engine.complex.execution import match
 from beryl.engine.complex.implied import BOOKED, DISPLAYED, faces_customer, far_rank
 from beryl.engine.complex.leg_markets import legal_rank
-from beryl.engine.complex.legging import leg_once, legging_size, may_leg
+from beryl.engine.complex.legging import leg_once, legging_size
 from beryl.engine.complex.priority import share_by_price
 from beryl.engine.complex.strategy import Strategy
 from beryl.engine.complex.terms import UNBOUNDED

@@ -6,6 +6,7 @@ They are kept beside a series' price levels, and follow from the rest of the sta
 from mypy_extensions import i64
 
 from beryl.engine.allocation import Allotment, Share, total_leaves
+from beryl.engine.complex.eligibility import derived_sources
 from beryl.engine.complex.execution import (
     fill_simple,
     fill_strategy,
@@ -14,7 +15,7 @@ from beryl.engine.complex.execution import (
     trade_leg,
 )
 from beryl.engine.complex.implied import DISPLAYED, TRADING, leg_rank, phase_of
-from beryl.engine.complex.legging import leg_size, may_leg, take_leg
+from beryl.engine.complex.legging import leg_size, take_leg
 from beryl.engine.complex.listing import has_complex_auction
 from beryl.engine.complex.priority import give_at_one_price
 from beryl.engine.complex.strategy import DerivedOrder, OptionLeg, Strategy, strategy_of
@@ -73,7 +74,7 @@ def _best(side: BookSide) -> DerivedOrder | None:
 def _execute(market: Market, incoming: Interest, derived: DerivedOrder) -> None:
     source, other = derived.source, derived.other
     allotment = Allotment(min(incoming.leaves, derived.size))
-    give_at_one_price(allotment, _sources(source))
+    give_at_one_price(allotment, derived_sources(source))
     price = derived.rank * derived.side.sign
     net = _with_other_leg(derived.rank, other, source, 1) * source.sign
     for share in allotment.shares:
@@ -106,7 +107,7 @@ def _all_for(market: Market, strategy: Strategy) -> list[DerivedOrder]:
 def _one_for(
     market: Market, source: BookSide, leg: OptionLeg, other: OptionLeg
 ) -> DerivedOrder | None:
-    orders = _sources(source)
+    orders = derived_sources(source)
     size = min(total_leaves(orders), leg_size(market, other, source, UNBOUNDED))
     if size == 0:
         return None
@@ -129,12 +130,6 @@ def _one_for(
 def _with_other_leg(rank: i64, other: OptionLeg, source: BookSide, sign: i64) -> i64:
     """A rank with what the other leg would cost added to it, or taken from it."""
     return rank - sign * other.size * other.book.opposite(other.side_for(source)).best_rank
-
-
-def _sources(side: BookSide) -> list[Interest]:
-    """A maker's order has none, since it might then trade with the maker's own quote."""
-    best = side.best()
-    return [] if best is None else [e for e in best.queue() if may_leg(e) and not e.owner.is_maker]
 
 
 def _terms(order: DerivedOrder) -> tuple[BookSide, int, int, int, int]:

@@ -4,12 +4,14 @@ from mypy_extensions import i64
 
 from beryl.engine.allocation import Share
 from beryl.engine.arm import count_execution
+from beryl.engine.complex.leg_fills import leg_fill
 from beryl.engine.complex.leg_markets import prices_at
 from beryl.engine.complex.stock import send_stock_leg
 from beryl.engine.complex.strategy import OptionLeg, strategy_of, terms_of
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
 from beryl.engine.matching import fill, publish_sale, record_trade
+from beryl.engine.outbox import name_entrant
 from beryl.engine.removal import finish
 from beryl.model.enums import (
     CONDITION_COMPLEX,
@@ -19,10 +21,9 @@ from beryl.model.enums import (
     INTEREST_KIND_QUOTE,
     ORDER_STATUS_FILLED,
     REPORT_KIND_FILL,
-    REPORT_KIND_LEG_FILL,
     TIME_IN_FORCE_AOC,
 )
-from beryl.model.messages import OrderReport, Trade
+from beryl.model.messages import Trade
 from beryl.model.ticks import PENNY
 
 
@@ -63,6 +64,7 @@ def fill_strategy(
     out, owner, terms = market.out, interest.owner, terms_of(interest)
     interest.side.shrink(interest, size)
     interest.filled += size
+    interest.value += size * net * terms.orientation
     if interest.leaves == 0:
         finish(interest, ORDER_STATUS_FILLED)
     report = out.report(REPORT_KIND_FILL, interest)
@@ -90,6 +92,7 @@ def stand_in(interest: Interest, leg: OptionLeg, size: i64) -> Interest:
         interest.origin,
     )
     part.size = part.leaves = size * leg.size
+    part.whole = interest
     return part
 
 
@@ -107,16 +110,10 @@ def fill_simple(market: Market, interest: Interest, trade: Trade) -> None:
 
 
 def report_leg(market: Market, part: Interest, trade: Trade) -> None:
-    report = OrderReport(
-        kind=REPORT_KIND_LEG_FILL,
-        id=part.id,
-        order_id=part.order_id,
-        symbol=trade.symbol,
-        side=part.side.which,
-        interest=part.kind,
-        last_size=trade.size,
-        last_price=trade.price,
-        trade_id=trade.trade_id,
-        resting=part.side.which != trade.aggressor,
-    )
+    whole = part.whole
+    assert whole is not None
+    report = leg_fill(whole, trade.symbol, part.side.which)
+    report.last_size, report.last_price, report.trade_id = trade.size, trade.price, trade.trade_id
+    report.resting, report.condition = part.side.which != trade.aggressor, trade.condition
     market.out.tell(part.owner, report)
+    name_entrant(report, whole.session)

@@ -3,6 +3,7 @@
 from mypy_extensions import i64
 
 from beryl.engine.allocation import Allotment, allocate, give_by_class, total_leaves
+from beryl.engine.complex.eligibility import may_leg
 from beryl.engine.complex.execution import (
     fill_simple,
     fill_strategy,
@@ -20,17 +21,7 @@ from beryl.engine.market import Market
 from beryl.engine.matching import check_protections, publish_sale
 from beryl.engine.price_limits import max_put_price
 from beryl.engine.self_trade import clear_own_interest
-from beryl.model.enums import CONDITION_LEGGING, INTEREST_KIND_ORDER, TIME_IN_FORCE_AOC
-
-
-def may_leg(interest: Interest) -> bool:
-    strategy = strategy_of(interest.side)
-    return (
-        strategy.may_leg
-        and len(strategy.legs) <= interest.side.book.listed.options.legging
-        and interest.kind == INTEREST_KIND_ORDER
-        and (interest.time_in_force != TIME_IN_FORCE_AOC or interest.paired)
-    )
+from beryl.model.enums import CONDITION_LEGGING
 
 
 def leg_in(market: Market, order: Interest, reach: i64) -> bool:

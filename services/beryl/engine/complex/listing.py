@@ -5,8 +5,9 @@ from mypy_extensions import i64
 from beryl.engine.book import Book
 from beryl.engine.complex.spreads import classify
 from beryl.engine.complex.strategy import OptionLeg, Strategy
-from beryl.engine.market import FIRST_STRATEGY_ID, Market
+from beryl.engine.market import Market
 from beryl.model.enums import RIGHT_CALL, SEGMENT_COMPLEX, TRADING_STATE_PRE_OPEN
+from beryl.model.feeds import FIRST_STRATEGY_ID
 from beryl.model.messages import Series, StrategyNotice
 from beryl.model.strategies import is_stock, legs_of, reverse, text_of
 from beryl.model.symbols import parse_symbol
@@ -65,7 +66,8 @@ def forget(market: Market, strategy: Strategy) -> None:
 
 def definition_of(strategy: Strategy) -> StrategyNotice:
     book = strategy.book
-    return StrategyNotice(0, 0, book.listed.underlying, book.symbol, legs_of(book.symbol))
+    legs = legs_of(book.symbol)
+    return StrategyNotice(0, 0, book.listed.underlying, book.symbol, legs, book.series_id)
 
 
 def watch(strategy: Strategy) -> None:

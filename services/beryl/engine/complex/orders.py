@@ -2,11 +2,20 @@
 
 from mypy_extensions import i64
 
-from beryl.engine.acceptance import accept, origin_of, reject
+from beryl.engine.acceptance import accept, label, origin_of, reject
 from beryl.engine.account import Account
 from beryl.engine.admission import Admission
 from beryl.engine.arm import reset_on_quote
-from beryl.engine.checks import Refusal, check_id, check_origin, check_side, check_size, is_side
+from beryl.engine.checks import (
+    Refusal,
+    check_auction_id,
+    check_id,
+    check_luld,
+    check_origin,
+    check_side,
+    check_size,
+    is_side,
+)
 from beryl.engine.complex import checks
 from beryl.engine.complex.entry import enter_complex, prepare
 from beryl.engine.complex.listing import find_strategy, is_listed, orientation_of
@@ -47,8 +56,9 @@ def new_complex_order(market: Market, admission: Admission, request: NewOrder) -
     rank: i64 = NO_LIMIT if is_market or refusal else _rank(side, request.symbol, request.price)
     refusal = (
         refusal
+        or check_auction_id(side.book, request)
         or checks.check_response(side, rank, request.time_in_force)
-        or (_check_luld(side) if is_market else _check_limit(market, side, rank))
+        or (check_luld(side.book.listed.luld) if is_market else _check_limit(market, side, rank))
         or admission.stopped(side.book)
         or _check_exposure(market, admission, side, size, 1, size)
         or admission.count_entries(1)
@@ -62,8 +72,7 @@ def new_complex_order(market: Market, admission: Admission, request: NewOrder) -
     order = Interest(e.INTEREST_KIND_ORDER, account, side, request.id, id, lasts, origin)
     terms = order.terms = new_terms(side, request.symbol, request.marking)
     terms.aoa, terms.app = request.aoa, request.app
-    order.session, order.closing = market.out.session, request.closing
-    order.attributable = request.attributable
+    label(market, order, request)
     accept(market, order, code_of(request.id), rank * side.sign, size)
     enter_complex(market, order)
 
@@ -108,7 +117,7 @@ def enter_complex_quote(market: Market, account: Account, bulk: Quotes, index: i
     prepare(market, strategy)
     quote, limit = seat.quote(side.book, side.which), price * orientation_of(symbol)
     reset_on_quote(market, seat, quote)
-    quote.terms, quote.filled = new_terms(side, symbol, bulk.marking), 0
+    quote.terms, quote.filled, quote.value = new_terms(side, symbol, bulk.marking), 0, 0
     if quote.keeps_priority(limit, size) and strategy.lots == 0:
         side.shrink(quote, quote.leaves - size)
         quote.size = size
@@ -188,12 +197,6 @@ def _check_equote(market: Market, account: Account, side: BookSide, new: EQuote)
 
 def _check_limit(market: Market, side: BookSide, rank: i64) -> Refusal | None:
     return checks.check_spread(market, side, rank) or checks.check_cmom(market, side, rank)
-
-
-def _check_luld(side: BookSide) -> Refusal | None:
-    if side.book.listed.luld:
-        return Refusal(e.REASON_LULD, "the underlying is in a Limit or Straddle State")
-    return None
 
 
 def _check_exposure(

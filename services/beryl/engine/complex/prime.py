@@ -11,11 +11,12 @@ from beryl.engine.complex.auctions import begin, end
 from beryl.engine.complex.booking import take
 from beryl.engine.complex.bounds import is_market, reach_of
 from beryl.engine.complex.clearing import at_rank
+from beryl.engine.complex.eligibility import may_leg
 from beryl.engine.complex.execution import match
 from beryl.engine.complex.implied import BOOKED, TRADING, far_rank, managed_bound, phase_of
 from beryl.engine.complex.leg_markets import leg_markets, legal_rank, prices_at
 from beryl.engine.complex.leg_prices import leg_prices
-from beryl.engine.complex.legging import leg_in, leg_size, may_leg
+from beryl.engine.complex.legging import leg_in, leg_size
 from beryl.engine.complex.priority import give_at_one_price, give_to_others
 from beryl.engine.complex.strategy import Strategy, strategy_of
 from beryl.engine.complex.terms import UNBOUNDED

@@ -2,18 +2,21 @@
 
 from mypy_extensions import i64
 
+from beryl.engine.complex.leg_fills import leg_fill
 from beryl.engine.complex.strategy import strategy_of, terms_of
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market, Route
 from beryl.engine.matching import publish_sale
 from beryl.model.enums import (
     CONDITION_NULLIFIED,
+    ORDER_STATUS_REPLACED,
     REASON_STOCK_LEG,
-    REPORT_KIND_LEG_FILL,
     REPORT_KIND_NULLIFIED,
     SIDE_BUY,
     SIDE_SELL,
 )
+from beryl.model.ids import code_of
+from beryl.model.message import altered
 from beryl.model.messages import Nullification, OrderReport, RouteOrder, Sale, StockCross, StockLeg
 from beryl.model.strategies import SHARES_PER_LOT
 
@@ -30,13 +33,8 @@ def send_stock_leg(
     leg.fills = [each for each in out.events[event:] if isinstance(each, OrderReport)]
     leg.sales = [each for each in out.updates[update:] if isinstance(each, Sale)]
     for party, side in ((buyer, SIDE_BUY), (seller, SIDE_SELL)):
-        report = OrderReport(mpid=party.owner.mpid, kind=REPORT_KIND_LEG_FILL, interest=party.kind)
-        report.id, report.order_id, report.symbol, report.side = (
-            party.id,
-            party.order_id,
-            stock,
-            side,
-        )
+        report = leg_fill(party, stock, side)
+        report.entered_by = party.session
         report.last_size, report.last_price, report.trade_id = shares, price, trade_id
         leg.stock_fills.append(report)
     sent = RouteOrder(0, 0, market.next_route_id(), "", stock, SIDE_BUY, shares, price, price)
@@ -47,20 +45,30 @@ def send_stock_leg(
 
 def confirm(market: Market, leg: StockLeg) -> None:
     for report in leg.stock_fills:
-        market.out.tell(market.accounts[report.mpid], report)
+        _tell_late(market, report)
 
 
 def nullify(market: Market, leg: StockLeg) -> None:
     out = market.out
     for fill in leg.fills:
-        report = OrderReport(kind=REPORT_KIND_NULLIFIED, reason=REASON_STOCK_LEG, id=fill.id)
-        report.order_id, report.symbol, report.side = fill.order_id, fill.symbol, fill.side
-        report.interest, report.trade_id = fill.interest, fill.trade_id
-        report.last_size, report.last_price = fill.last_size, fill.last_price
-        out.tell(market.accounts[fill.mpid], report)
+        report = altered(fill, kind=REPORT_KIND_NULLIFIED, reason=REASON_STOCK_LEG, resting=False)
+        report.entered_by, report.session, report.request = fill.entered_by or fill.session, "", 0
+        _tell_late(market, report)
     for sale in leg.sales:
         out.record(Nullification(0, 0, sale.trade_id, REASON_STOCK_LEG))
         strategy = market.strategies.get(sale.symbol)
         book = market.books.get(sale.symbol) if strategy is None else strategy.book
         if book is not None and book.last_sale is not None:  # The day may have ended.
             publish_sale(out, book, sale.trade_id, sale.price, sale.size, CONDITION_NULLIFIED)
+
+
+def _tell_late(market: Market, report: OrderReport) -> None:
+    """The order may have traded again, been replaced or been cancelled since the trade."""
+    account = market.accounts[report.mpid]
+    state = account.find(report.id, code_of(report.id)) if report.id else None
+    if state is not None and state.status == ORDER_STATUS_REPLACED:
+        state = account.latest(report.order_id)
+    if state is not None and state.order_id == report.order_id:
+        report.size, report.filled, report.value = state.size, state.filled, state.value
+        report.leaves = state.leaves
+    market.out.tell(account, report)

@@ -106,4 +106,4 @@ def _start_timer(market: Market, book: Book, plan: Plan, is_route_timer: bool) -
     book.imbalance_rounds += 0 if is_route_timer else 1
     book.is_busy = True
     market.timers.add(notice.ends, notice.underlying, book.series_id)
-    market.out.publish(book.listed, notice)
+    market.out.announce(book, notice)

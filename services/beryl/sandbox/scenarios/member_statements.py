@@ -1,7 +1,7 @@
 """The statements in which a member trades."""
 
 from collections.abc import Callable, Iterable
-from typing import cast
+from typing import Any, cast
 
 from beryl.model import enums as e
 from beryl.model.errors import InputError
@@ -33,7 +33,7 @@ def _order(stage: Stage, words: Words) -> None:
         directed_to=flags.get("directed", ""),
         mvp=number(flags["mvp"], "mvp") if "mvp" in flags else None,
         marking=_marking(flags),
-        **{each.replace("-", "_"): each in flags for each in _INSTRUCTIONS},
+        **cast(dict[str, Any], {each.replace("-", "_"): each in flags for each in _INSTRUCTIONS}),
     )
     stage.note(id, mpid, symbol, result)
 
