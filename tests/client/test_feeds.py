@@ -232,12 +232,10 @@ def test_books_from_two_lossy_channels_equal_the_exchanges(live, offset):
             FeedHandler(client, name, udp.b) as multicast,
         ):
             await trade(client)
-            while (
-                not described(lossy.books, names)
-                == described(multicast.books, names)
-                == await snapshot(client)
-            ):
-                pass
+            while True:
+                wanted = await snapshot(client)
+                if described(lossy.books, names) == described(multicast.books, names) == wanted:
+                    break
             for symbol, top in lossy.books.tops.items():
                 if top.underlying in names:
                     assert (top.bid, top.offer) == (

@@ -1,5 +1,6 @@
 """FIX sessions on a running exchange: who may log on, and what survives each kind of break."""
 
+import itertools
 import socket
 
 import pytest
@@ -130,7 +131,8 @@ def test_cancel_on_disconnect(live, logon, left, logs_out):
         until(lambda: [each.id for each in watcher.open_orders()] == left, "the cancellations")
     finally:
         live.admin.set_setting("loss-of-communication", "10s")
-    told = list(iter(member.read, None))[:-1] if logs_out else []
+    told = [each for each in iter(member.read, None) if each[35] == "8"] if logs_out else []
     member.log_on(live.fix_addresses[0]).has("35=A")
-    told += [member.read() for _ in range(3 - len(left) - len(told))]
+    reports = (each for each in iter(member.read, None) if each[35] == "8")
+    told += itertools.islice(reports, 3 - len(left) - len(told))
     assert {each.has("150=4|9210=disconnect")[11] for each in told} == {"plain", "marked"} - {*left}

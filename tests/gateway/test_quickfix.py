@@ -108,25 +108,26 @@ def test_the_first_order_of_the_manual_and_every_other_kind_of_message(live, pro
 def test_it_recovers_every_report_once_across_a_cut_line_a_shard_and_a_gateway(
     live, program, tmp_path
 ):
-    listed, port, other = live.new_class(series=2), live.new_member(), live.client()
-    (low, high), maker = listed.symbols, live.client(live.new_member("rmm"))
+    listed, port, other = live.new_class(series=4), live.new_member(), live.client()
+    (low, high, simple, paired), maker = listed.symbols, live.client(live.new_member("rmm"))
     maker.set_arm("", 100_000)
-    maker.quotes([(low, "buy", 999, "2.00"), (high, "sell", 999, "1.20")])
+    maker.quote(low, (999, "2.00"), (999, "2.20"))
+    maker.quote(high, (999, "1.00"), (999, "1.20"))
     record, ids = live.client(port), []
 
     def trade(name):
         """A simple order, a spread and a PRIME, whose last reports come of the other's order."""
-        member.send(f"35=D|11={name}-simple|{series(low)}|54=1|38=2|40=2|44=2.05")
+        member.send(f"35=D|11={name}-simple|{series(simple)}|54=1|38=2|40=2|44=2.05")
         member.send(
             f"35=AB|11={name}-spread|555=2|{leg(low, -1)}|{leg(high, 1)}|38=1|40=2|44=-0.80"
         )
         sides = f"552=2|54=1|11={name}-agency|38=50|204=0|54=2|11={name}-contra|38=50"
-        member.send(f"35=s|548={name}|549=2|{sides}|{series(high)}|44=1.10")
+        member.send(f"35=s|548={name}|549=2|{sides}|{series(paired)}|44=1.10")
         ids.extend(f"{name}-{each}" for each in ("simple", "spread", "agency", "contra"))
 
     def finish(name):
         until(lambda: (found := record.status(f"{name}-agency")) and found.status == "filled")
-        other.order(low, "sell", 2, "2.05")
+        other.order(simple, "sell", 2, "2.05")
 
     def settle():
         for id in ids[-4:]:

@@ -7,7 +7,7 @@ from beryl.engine.away.markets import clear_away
 from beryl.engine.book import Book
 from beryl.engine.complex.lifecycle import start_strategies_day, stop_auctions
 from beryl.engine.finished import FinishedOrders
-from beryl.engine.halting import suspend
+from beryl.engine.halting import notice_of, suspend
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.opening.process import begin_opening
@@ -57,7 +57,10 @@ def close_day(market: Market, regular_only: bool) -> None:
         books = [book for book in listed.all_books() if book.state != TRADING_STATE_CLOSED]
         if not regular_only or listed.options.close != CLOSE_LATE:
             _close(market, listed, books)
-            listed.state, listed.reopens, listed.underlying_quote = TRADING_STATE_CLOSED, 0, None
+            listed.state, listed.underlying_quote = TRADING_STATE_CLOSED, None
+            if listed.reopens != 0:
+                listed.reopens = 0
+                market.out.publish(listed, notice_of(listed))
         elif listed.options.style == STYLE_EUROPEAN:
             _close(market, listed, [book for book in books if book.expiry <= market.trading_date])
 

@@ -18,13 +18,14 @@ from beryl.cluster.collector import tune_collector
 from beryl.cluster.ray_runtime import ray_session
 from beryl.cluster.spec import NODE_A, NODE_B
 from beryl.config.entries import config_entries
-from beryl.config.schema import ClassEntry, ClusterSection, Config, GatewaySection
+from beryl.config.schema import ClassEntry, ClusterSection, Config, FixSection, GatewaySection
 from beryl.model.dates import to_date
 from beryl.model.errors import BerylError
 from beryl.model.limits import MAX_BULK_SIDES
 from beryl.model.prices import format_price
-from beryl.ops.bench import flows, pacing, protections, rig
+from beryl.ops.bench import feeds, flows, pacing, protections, rig
 from beryl.ops.bench.echo import echo_stream
+from beryl.ops.bench.fix import FixTrader
 from beryl.ops.latency import Latencies
 from beryl.ops.local import Guests, spec_of
 from beryl.vocabulary.results import QuoteSide
@@ -33,6 +34,8 @@ from beryl.vocabulary.terms import Side
 # What MIAX publishes for one port, in a second.
 PUBLISHED_ORDERS = 7_700
 PUBLISHED_QUOTE_SIDES = 200_000
+PUBLISHED_CLEARING_TRADES = 20_000
+PUBLISHED_TOPS = 1_200_000
 
 UNDERLYINGS = ("ALFA", "BETA")
 # One maker on both sides of each makes 100,000 quote sides.
@@ -43,6 +46,8 @@ _LIGHT_RATE = 200
 _ROUNDS = 3
 _ORDER_WINDOW, _BULK_WINDOW = 2048, 256
 _ORDERS, _QUOTES = "orders_per_second", "quote_sides_per_second"
+_FIX, _DROP = "fix_orders_per_second", "clearing_trades_per_second"
+_PRICE = "5.00"
 _SIDES: dict[int, Side] = {1: "buy", 2: "sell"}
 _RESTING_ORDERS = 10_000
 
@@ -54,6 +59,8 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
     guests = Guests()
     guests.add_member("TRADER")
     guests.add_member("MAKER", "rmm")
+    guests.add_port("CLEARER", ["drop"], "TRADER")
+    guests.add_port("AUDITOR", ["operator"])
     protections.add_participants(guests)
     classes = [
         ClassEntry(underlying=name, ticks="all-penny", symbols=rig.symbols(SERIES_PER_CLASS, name))
@@ -62,6 +69,7 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
     config = Config(
         trading_date=to_date(rig.TRADING_DATE),
         gateway=GatewaySection(port=0),
+        fix=FixSection(),
         classes=classes,
         settings=dict(_SETTINGS),
     )
@@ -76,14 +84,21 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         tune_collector()
         alone, doubled = Path(scratch, "single"), Path(scratch, "standby")
         say("Starting the cluster with single copies...")
-        with _set_up(config, guests, alone, standby=False) as single:
+        with _set_up(config, guests, alone, standby=False) as (single, fix_address):
             figures = uvloop.run(_measure(single, alone, seconds, say))
+            say("FIX, the Clearing Trade Drop and Top of Market...")
+            figures[_FIX] = uvloop.run(_fix_rate(fix_address, guests.tokens["TRADER"], seconds))
+            figures[_DROP] = uvloop.run(_drop_rate(single, seconds))
+            figures |= feeds.top_rates(_ROUNDS)
             say("Starting the cluster with standbys...")
-            with _set_up(config, guests, doubled, standby=True) as paired:
+            with _set_up(config, guests, doubled, standby=True) as (paired, _):
                 standby = uvloop.run(_compare(single, paired, doubled, seconds, say))
     ratios = {
         "orders_vs_published": figures[_ORDERS] / PUBLISHED_ORDERS,
         "quotes_vs_published": figures[_QUOTES] / PUBLISHED_QUOTE_SIDES,
+        "fix_vs_published": figures[_FIX] / PUBLISHED_ORDERS,
+        "drop_vs_published": figures[_DROP] / PUBLISHED_CLEARING_TRADES,
+        "feed_vs_published": figures["tops_sent_per_second"] / PUBLISHED_TOPS,
         "latency_vs_floor": _latency_vs_floor(figures),
         "rpm_lag_vs_ack": figures["rpm_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "arm2_lag_vs_ack": figures["arm2_lag_us"]["p99"] / figures["light_load_us"]["p50"],
@@ -102,14 +117,18 @@ def _latency_vs_floor(figures: dict[str, Any]) -> float:
 
 
 @contextlib.contextmanager
-def _set_up(config: Config, guests: Guests, folder: Path, standby: bool) -> Iterator[Connect]:
+def _set_up(
+    config: Config, guests: Guests, folder: Path, standby: bool
+) -> Iterator[tuple[Connect, str]]:
+    """Gives a way to connect, and the address for FIX."""
     from beryl.cluster.cluster import Cluster
 
     spec = spec_of(config.model_copy(update={"cluster": ClusterSection(standby=standby)}), folder)
     with Cluster(spec, config_entries(config)) as cluster:
         cluster.until_in_sync()
         leases = cluster.leases()
-        yield lambda port: AsyncClient(cluster.addresses, guests.tokens[port])
+        fix_address = cluster.spec.fix_addresses[0]
+        yield lambda port: AsyncClient(cluster.addresses, guests.tokens[port]), fix_address
         if cluster.leases() != leases:
             raise BerylError("a standby fell out of sync, so the figures would flatter it")
 
@@ -159,6 +178,24 @@ async def _compare(
     return figures
 
 
+async def _fix_rate(address: str, token: str, seconds: float) -> int:
+    with contextlib.closing(FixTrader(_order_flow(), _PRICE)) as trader:
+        await trader.log_on(address, token)
+        rates = [await trader.saturate(_ORDER_WINDOW, seconds) for _ in range(_ROUNDS)]
+    return round(statistics.median(rates))
+
+
+async def _drop_rate(connect: Connect, seconds: float) -> int:
+    async with connect("TRADER") as trader, connect("CLEARER") as clearer, connect("AUDITOR") as op:
+        await trader.mass_cancel()
+        trade = functools.partial(
+            pacing.saturate, await _order_sender(trader), _ORDER_WINDOW, seconds
+        )
+        rates = [await feeds.drop_rate(clearer, op, trade) for _ in range(_ROUNDS)]
+        await trader.mass_cancel()
+    return round(statistics.median(rates))
+
+
 async def _light_load(send: pacing.Send, folder: Path, seconds: float) -> dict[str, dict[str, int]]:
     """The three take turns at one pace, so that a change in the machine's mood touches all."""
     orders, echoes, syncs = Latencies(), Latencies(), Latencies()
@@ -188,20 +225,29 @@ def _quote_sender(maker: AsyncClient) -> pacing.Send:
 
 
 async def _order_sender(client: AsyncClient) -> pacing.Send:
-    """Limit orders in 100 series on two shards. Each rests, or fills the one that rests there."""
     pick = random.Random(1)
-    symbols = [symbol for name in UNDERLYINGS for symbol in rig.symbols(50, name)]
     for _ in range(_RESTING_ORDERS):
-        client.order(pick.choice(symbols), "buy", 1, f"4.{pick.randint(80, 99)}")
+        client.order(pick.choice(_order_symbols()), "buy", 1, f"4.{pick.randint(80, 99)}")
         await client.drain()
     await client.sync()
+    orders = _order_flow()
+    return lambda: client.order(*next(orders), _PRICE)
+
+
+def _order_flow() -> Iterator[tuple[str, Side, int]]:
+    """Limit orders in 100 series on two shards. Each rests, or fills the one that rests there."""
+    pick, symbols = random.Random(1), _order_symbols()
     flow: list[tuple[str, Side, int]] = []
     for _ in range(100):
         sizes = {symbol: pick.randint(1, 10) for symbol in symbols}
         for side in _SIDES.values():
             flow += [(each, side, sizes[each]) for each in pick.sample(symbols, len(symbols))]
-    orders = itertools.cycle(flow)
-    return lambda: client.order(*next(orders), "5.00")
+    return itertools.cycle(flow)
+
+
+@functools.cache
+def _order_symbols() -> list[str]:
+    return [symbol for name in UNDERLYINGS for symbol in rig.symbols(50, name)]
 
 
 @functools.cache
