@@ -1,7 +1,9 @@
 """Exchanges on a Ray that is already running. They start quickly, so TLS is tested here too."""
 
+import contextlib
 import os
 import socket
+import ssl
 import sys
 import tempfile
 from pathlib import Path
@@ -15,6 +17,7 @@ from beryl.cluster.ray_runtime import quiet_environment
 from tests.support.certificates import Authority
 from tests.support.commands import BERYL, beryl, beryl_json
 from tests.support.exchanges import CALL
+from tests.support.fix import Member
 from tests.support.programs import Program
 from tests.support.running import Port, RunningExchange, init_folder
 from tests.support.waiting import until
@@ -63,6 +66,10 @@ def test_an_exchange_with_tls_joins_and_leaves_ray_running(head, tmp_path):
         assert beryl_json("book", CALL, "--dir", folder)["bids"][0]["size"] == 1
         for tls in (None, Tls(), Tls(stranger.certificate)):
             assert_unreachable(exchange, tls)
+        with Member(exchange.initial_port("alpha")) as member:
+            assert member.log_on(exchange.fix_addresses[0]) is None
+            member.next_out, trust = 1, ssl.create_default_context(cafile=authority.certificate)
+            member.log_on(exchange.fix_addresses[0], tls=trust).has("35=A")
 
         pids = {source["pid"] for source in exchange.sources().values()}
         parts = [each for each in head.program.processes() if each.pid in pids]
@@ -85,6 +92,13 @@ def test_mutual_tls(head, tmp_path):
 
         assert_unreachable(exchange, Tls(authority.certificate))
         assert_unreachable(exchange, Tls(authority.certificate, *authority.issue("outsider")))
+        trust = ssl.create_default_context(cafile=authority.certificate)
+        with Member(exchange.initial_port("alpha")) as member:
+            with contextlib.suppress(OSError):
+                assert member.log_on(exchange.fix_addresses[0], tls=trust) is None
+            trust.load_cert_chain(certificate, key)
+            member.next_out = 1
+            member.log_on(exchange.fix_addresses[0], tls=trust).has("35=A|34=1")
         with pytest.raises(AccessError):
             exchange.client(Port("", "", "a certificate is no token"))
         with pytest.raises(InputError, match="both a certificate and its key"):

@@ -28,7 +28,8 @@ HOUR = "3600s"
 class Sites:
     def __init__(self, first, second, program):
         self.first, self.second, self.program = first, second, program
-        self.addresses = json.loads(program.stdout)["addresses"]
+        ready = json.loads(program.stdout)
+        self.addresses, self.fix_addresses = ready["addresses"], ready["fix"]
 
     def parts(self):
         site = self.first.admin.status()["site"]
@@ -164,6 +165,11 @@ def test_promotion_keeps_what_it_should_and_fences_the_old_site(sites):
     first.admin.mass_cancel(blocked.mpid, block=True)
     first.admin.set_rpm(limited.mpid, "orders", 2, HOUR)
     assert limited.order(symbol, "buy", 1, "0.50").accepted
+    broker = first.fix()
+    broker.order("fix", symbol, "buy", 1, "0.60")
+    acknowledged = broker.expect("34=2|150=0")
+    first.admin.switch_over("fix-0")
+    broker.ask("1", "112=x", "35=0|34=3")
     sites.until_verified()
 
     assert "still answers" in beryl("dr", "promote", sites.second, status=2).stderr
@@ -173,7 +179,7 @@ def test_promotion_keeps_what_it_should_and_fences_the_old_site(sites):
     assert promotion["drained"] and "fenced" in first.program.stderr
     ends = {each["source"]: each["record"] for each in promotion["ends"]}
     old = assert_journals_verify(first.folder / "data")["journals"]
-    assert len(ends) == len(old) == 4
+    assert len(ends) == len(old) == 5
 
     assert [each.id for each in trader.open_orders()] == ["kept"]
     assert trader.order(symbol, "sell", 2, "1.00").status == "filled"
@@ -186,6 +192,11 @@ def test_promotion_keeps_what_it_should_and_fences_the_old_site(sites):
     assert [(each.lost, each.complete) for each in trader.failovers] == [((), True)]
     with Client.from_folder(sites.second, "operator") as operator:
         assert operator.admin.status()["site"]["role"] == "primary"
+    broker.log_on(sites.fix_addresses[0]).has("35=A|34=10000004")
+    broker.expect("35=CB|9210=site-failover")
+    broker.ask("2", "7=2|16=10000004", f"34=2|43=Y|17={acknowledged[17]}")
+    broker.expect("35=4|34=3|36=10000005")
+    broker.ask("F", "11=c|41=fix", "150=4")
 
     for flags in ((), ("--without-dr",)):
         assert "fenced" in beryl("up", first.folder, *flags, status=1).stderr

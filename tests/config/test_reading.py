@@ -118,3 +118,32 @@ def test_the_production_example_has_standbys_on_a_second_disk():
     assert spec.folder_of("shard-3").parent != spec.folder_of("shard-3.b").parent
     assert len(spec.gateways) == 2 and all(each.tls for each in spec.gateways)
     assert config_entries(config)
+
+
+def gateways_of(tmp_path, text):
+    (tmp_path / "beryl.toml").write_text(f"[cluster]\ngateways = 3\n{text}")
+    return spec_of(read_config(tmp_path), tmp_path).gateways
+
+
+def test_fix_and_udp_are_off_until_asked_for_and_are_shared_among_the_gateways(tmp_path):
+    assert {(each.fix, each.udp) for each in gateways_of(tmp_path, "")} == {(None, None)}
+    gateways = gateways_of(tmp_path, '[fix]\n[udp]\na = "239.1.1.1:30"\nb = " 127.0.0.1:40 "')
+    assert [each.fix_address for each in gateways] == [f"127.0.0.1:{7750 + n}" for n in range(3)]
+    channels = [each.udp and each.udp.channels for each in gateways]
+    assert channels == [(("239.1.1.1", 30),), (("127.0.0.1", 40),), None]
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ('[fix]\ncomp_id = "A B"', 'fix.comp_id "A B" is not'),
+        ('[udp]\na = "239.1.1.1"', "udp.a must be HOST:PORT"),
+        ('[udp]\na = "feed.example:30"', "the host of udp.a must be an IPv4 address"),
+        ('[udp]\na = "127.0.0.1:65534"', "udp.a takes 4 ports"),
+        ('[udp]\na = "127.0.0.1:30"\nb = "127.0.0.1:32"', "udp.a and udp.b must not share"),
+        ('[udp]\na = "127.0.0.1:30"\nfeeds = ["depth"]', 'unknown feed "depth"'),
+    ],
+)
+def test_a_bad_fix_or_udp_table_is_named(tmp_path, text, fault):
+    with pytest.raises(InputError, match=fault):
+        gateways_of(tmp_path, text)

@@ -13,7 +13,7 @@ from tests.support.running import listening
 from tests.support.stubs import OpenSession, code_of, new_order, order_reports, orders
 from tests.support.waiting import PATIENCE
 
-ROLES = {"trading", "quoting", "market-data", "operator", "feed"}
+ROLES = {"trading", "quoting", "market-data", "operator", "feed", "drop"}
 ALLOWED = {
     "Session": {"trading", "quoting"},
     "PlaceOrder": {"trading"},
@@ -26,6 +26,8 @@ ALLOWED = {
     "GetRisk": {"trading", "quoting"},
     "ListOrders": {"trading", "quoting"},
     "Watch": {"market-data", "operator"},
+    "Drop": {"drop"},
+    "Subscribe": {"market-data", "operator"},
     "GetBook": {"market-data", "operator"},
     "ListClasses": ROLES,
     "ListSeries": ROLES,

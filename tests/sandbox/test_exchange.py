@@ -226,3 +226,30 @@ def test_importing_and_using_it_loads_neither_ray_nor_grpc():
     program = "import sys, beryl; beryl.Exchange(); print({'ray', 'grpc'} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout.strip() == b"set()"
+
+
+def test_reports_give_the_average_price_and_the_accounts_after_a_restore():
+    exchange = open_exchange()
+    for price in "1.00", "1.01":
+        exchange.member("B").order(CALL, "sell", 1, price)
+    exchange.member("A").order(CALL, "buy", 3, "1.02", account="fund", clearing_firm="CLR")
+    exchange = Exchange.restore(exchange.snapshot())
+    desk = exchange.member("A")
+    exchange.member("B").order(CALL, "sell", 1, "1.02")
+    [fill] = desk.take_reports()
+    assert (fill.average_price, fill.account, fill.clearing_firm) == (
+        Decimal("1.01"),
+        "fund",
+        "CLR",
+    )
+    assert desk.order(CALL, "buy", 1, "1.00", account="x" * 41).reason == "bad-instruction"
+
+
+@pytest.mark.parametrize(("only", "left"), [("gtc", "day"), ("day", "gtc")])
+def test_a_mass_cancel_can_take_only_gtc_orders_or_only_the_rest(only, left):
+    desk = open_exchange().member("A")
+    for lasts in "day", "gtc":
+        desk.order(CALL, "buy", 1, "1.00", id=lasts, time_in_force=lasts)
+    assert desk.mass_cancel(time_in_force=only, block=True).reason == "bad-instruction"
+    assert desk.mass_cancel(time_in_force=only).orders == 1
+    assert [each.id for each in desk.open_orders()] == [left]

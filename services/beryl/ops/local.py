@@ -22,6 +22,7 @@ from beryl.gateway.options import (
 )
 from beryl.model.addresses import ipv4, split_address, split_channel
 from beryl.model.errors import InputError
+from beryl.model.feeds import FEEDS
 from beryl.textfile import read_text
 from beryl.vocabulary.changes import hash_token, new_token
 from beryl.vocabulary.feed_records import feed_number
@@ -83,8 +84,8 @@ def _udp_options(config: Config, index: int) -> UdpOptions | None:
     if udp is None:
         return None
     both = [split_channel(udp.a, "udp.a"), *([split_channel(udp.b, "udp.b")] if udp.b else [])]
-    if len(set(both)) < len(both):
-        raise InputError("udp.a and udp.b must differ")
+    if udp.b and both[0][0] == both[1][0] and abs(both[0][1] - both[1][1]) < len(FEEDS):
+        raise InputError(f"udp.a and udp.b must not share a port, and each takes {len(FEEDS)}")
     channels = (
         tuple(both[index :: min(config.cluster.gateways, len(both))]) if index < len(both) else ()
     )
