@@ -24,6 +24,7 @@ COMPILED = [
     "model/messages.py",
     "model/prices.py",
     "model/rejections.py",
+    "model/splitting.py",
     "model/symbols.py",
     "model/ticks.py",
     "model/topics.py",
@@ -91,7 +92,9 @@ def extensions() -> list[Any]:
     )
     tuning = [flag for flag in _TUNING if level != "0" and can_compile(flag)]
     for extension in built:
-        extension.extra_compile_args = [*extension.extra_compile_args, *tuning]
+        # Looking for warnings in generated C takes the compiler minutes.
+        quiet = ["-w", "-Wno-misleading-indentation"]
+        extension.extra_compile_args = [*extension.extra_compile_args, *quiet, *tuning]
         extension.extra_link_args = [f"-O{level}", "-g0", *tuning]
     return built
 

@@ -21,6 +21,12 @@
     <field name="PossResend" required="N" />
     <field name="OrigSendingTime" required="N" />
     <field name="LastMsgSeqNumProcessed" required="N" />
+    <field name="SecureDataLen" required="N" />
+    <field name="SecureData" required="N" />
+    <field name="XmlDataLen" required="N" />
+    <field name="XmlData" required="N" />
+    <field name="MessageEncoding" required="N" />
+    <field name="OnBehalfOfSendingTime" required="N" />
   </header>
   <messages>
     <message name="Heartbeat" msgtype="0" msgcat="admin">
@@ -58,6 +64,10 @@
       <field name="RawData" required="N" />
       <field name="ResetSeqNumFlag" required="N" />
       <field name="MaxMessageSize" required="N" />
+      <group name="NoMsgTypes" required="N">
+        <field name="RefMsgType" required="N" />
+        <field name="MsgDirection" required="N" />
+      </group>
       <field name="Username" required="N" />
       <field name="Password" required="N" />
       <field name="CancelOnDisconnect" required="N" />
@@ -477,6 +487,8 @@
     </message>
   </messages>
   <trailer>
+    <field name="SignatureLength" required="N" />
+    <field name="Signature" required="N" />
     <field name="CheckSum" required="Y" />
   </trailer>
   <components />
@@ -563,6 +575,10 @@
       <value enum="O" description="OPEN" />
       <value enum="C" description="CLOSE" />
     </field>
+    <field number="89" name="Signature" type="DATA" />
+    <field number="90" name="SecureDataLen" type="LENGTH" />
+    <field number="91" name="SecureData" type="DATA" />
+    <field number="93" name="SignatureLength" type="LENGTH" />
     <field number="95" name="RawDataLength" type="LENGTH" />
     <field number="96" name="RawData" type="DATA" />
     <field number="97" name="PossResend" type="BOOLEAN" />
@@ -637,6 +653,8 @@
     </field>
     <field number="205" name="MaturityDay" type="DAYOFMONTH" />
     <field number="207" name="SecurityExchange" type="EXCHANGE" />
+    <field number="212" name="XmlDataLen" type="LENGTH" />
+    <field number="213" name="XmlData" type="DATA" />
     <field number="295" name="NoQuoteEntries" type="INT" />
     <field number="296" name="NoQuoteSets" type="INT" />
     <field number="297" name="QuoteAckStatus" type="INT">
@@ -649,9 +667,11 @@
     <field number="302" name="QuoteSetID" type="STRING" />
     <field number="304" name="TotQuoteEntries" type="INT" />
     <field number="311" name="UnderlyingSymbol" type="STRING" />
+    <field number="347" name="MessageEncoding" type="STRING" />
     <field number="354" name="EncodedTextLen" type="LENGTH" />
     <field number="355" name="EncodedText" type="DATA" />
     <field number="369" name="LastMsgSeqNumProcessed" type="INT" />
+    <field number="370" name="OnBehalfOfSendingTime" type="UTCTIMESTAMP" />
     <field number="371" name="RefTagID" type="INT" />
     <field number="372" name="RefMsgType" type="STRING" />
     <field number="373" name="SessionRejectReason" type="INT" />
@@ -662,6 +682,11 @@
       <value enum="4" description="APPLICATION_NOT_AVAILABLE" />
     </field>
     <field number="383" name="MaxMessageSize" type="INT" />
+    <field number="384" name="NoMsgTypes" type="INT" />
+    <field number="385" name="MsgDirection" type="CHAR">
+      <value enum="S" description="SEND" />
+      <value enum="R" description="RECEIVE" />
+    </field>
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="CANCEL" />
       <value enum="2" description="REPLACE" />

@@ -75,7 +75,7 @@ def test_series_that_have_since_expired_are_left_out(directory):
 def test_classes_stay_on_their_shards(directory):
     with pytest.raises(InputError, match="ABC is on shard 1, so the exchange needs more than 1"):
         configure(directory, shards=1)
-    with pytest.raises(InputError, match="class ABC: ABC is on shard 1 and cannot move"):
+    with pytest.raises(InputError, match="class ABC: ABC is on shard 1; beryl admin move"):
         configure(directory, classes=[CLASSES[1] | {"shard": 0}])
 
 

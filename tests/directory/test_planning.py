@@ -26,7 +26,7 @@ REFUSED = {
     "unknown tick table": option_class(ticks=9),
     "min-quote must be": option_class(min_quote=0),
     "there is no shard 2": option_class(shard=2),
-    "is on shard 0 and cannot move": option_class("XYZ", shard=1),
+    "is on shard 0; beryl admin move": option_class("XYZ", shard=1),
     "the PLMM of NEW, LEAD, must be": option_class(plmm="LEAD"),
     "price-time class has no overlays": option_class(
         allocation=e.ALLOCATION_PRICE_TIME, overlays=[e.OVERLAY_CUSTOMER]

@@ -63,9 +63,9 @@ def check_against_the_engine(mix, books):
     own = {each.order_id: each for each in open_interest(exchange) if each.interest == "order"}
     published = {id: each for id, each in books["orders"].orders.items() if not each.derived}
     lasting = ("day", "gtc", "opg", "sao")
-    assert {id for id, e in own.items() if e.display_price and e.time_in_force in lasting} <= set(
-        published
-    )
+    for id, order in own.items():
+        if order.display_price and order.time_in_force in lasting:
+            assert id in published or exchange.book(order.symbol).state != "open"
     for id, shown in published.items():
         order = own[id]
         assert shown.leaves == order.leaves - order.routed
@@ -150,7 +150,7 @@ def test_packets_lost_late_and_doubled_on_both_channels_leave_the_same_books(
         apply(feed, arbiters[feed].resume())
 
     def publish(_, updates):
-        for feed, batch in runs.advance(updates, machinery.clock).items():
+        for feed, batch in runs.advance(updates).items():
             lines[feed].take(copied(batch))
             packets = pack(feed, altered(batch, updates=[]) if batch.snapshot else batch)
             flying.extend(each for each in packets * 2 if pick.random() > 0.3)
@@ -274,3 +274,35 @@ def test_the_two_top_feeds_divide_series_from_strategies_and_the_drop_has_only_l
 def test_an_unknown_name_is_an_error(read, fault):
     with pytest.raises(InputError, match=fault):
         read(open_exchange())
+
+
+def test_a_managed_orders_limit_does_not_show_in_a_halt():
+    exchange = open_exchange()
+    exchange.away_quote(CALL, (10, "1.00"), (10, "1.10"))
+    for price in "1.12", "1.01":
+        exchange.member("A").order(CALL, "buy", 5, price, dnr=True)
+    feed = exchange.subscribe("orders")
+    exchange.halt()
+    books = rebuilt(feed)
+    assert [str(each.price) for each in books.orders.values()] == ["1.01"]
+    exchange.away_quote(CALL, (10, "1.00"), (10, "1.20"))
+    exchange.resume()
+    exchange.advance("1m")
+    assert sorted(str(e.price) for e in rebuilt(feed, books).orders.values()) == ["1.01", "1.12"]
+
+
+def test_an_auction_ends_before_the_next_begins_and_a_new_day_keeps_its_opening_sales():
+    exchange = open_exchange()
+    admin, top, desk = exchange.subscribe("admin"), exchange.subscribe("top"), exchange.member("A")
+    for _ in range(2):
+        desk.cross("prime", CALL, "buy", 50, "1.10")
+        exchange.advance("1s")
+    assert [type(each).__name__ for each in admin][-4:] == ["Auction", "AuctionEnd"] * 2
+    exchange.close_trading()
+    exchange.start_day()
+    desk.order(CALL, "buy", 5, "1.00")
+    exchange.member("M1").quote(CALL, (10, "0.90"), (10, "1.00"))
+    exchange.open_trading()
+    updates = list(top)
+    kinds = [type(each) for each in updates]
+    assert [e.size for e in updates[-kinds[::-1].index(Refresh) :] if isinstance(e, Sale)] == [5]

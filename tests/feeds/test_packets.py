@@ -21,7 +21,7 @@ EVERYTHING = frozenset()
 STRATEGY = FIRST_STRATEGY_ID + 7
 LONGEST = " ".join(f"-20 ABCDEF270820C0005{each}000" for each in range(8))
 UPDATES = [
-    m.Top(1, 2, "", "", 3, -MAX_PRICE, 5, 6, MAX_PRICE, 8, 9, STRATEGY, True, False),
+    m.Top(1, 2, "", "", 3, -MAX_PRICE, 5, 6, 40 * MAX_PRICE, 8, 9, STRATEGY, True, False),
     m.Sale(2, 2, "", "", 10**17, -100, 4, 10**12, 9, 5),
     m.SeriesNotice(3, 2, "BRK.B", "BRKB270820C00050000", 5, 1),
     m.StrategyNotice(4, 2, "ABCDEFGHIJKL", LONGEST, legs_of(LONGEST), STRATEGY),
@@ -30,6 +30,7 @@ UPDATES = [
     m.OrderClose(7, 2, "", 10**17, True),
     m.AuctionNotice(8, 2, "", "", 1, 2, 3, 400, 10**18, True, 5, 6, 7, 800, 900, 5, 12),
     m.AuctionEnd(9, 2, "", "", 5, 12),
+    m.ClassReset(10, 2, "XYZ", True),
 ]
 
 
@@ -48,7 +49,7 @@ def line_with(*batches):
 
 
 def test_every_kind_of_update_survives_a_packet():
-    [data] = pack(3, m.FeedBatch(255, 10**18, 9, UPDATES))
+    [data] = pack(3, m.FeedBatch(255, 10**18, 10, UPDATES))
     packet = unpack(data)
     assert (packet.feed, packet.shard, packet.run, packet.first) == (3, 255, 10**18, 1)
     assert packet.updates == UPDATES
@@ -58,7 +59,7 @@ def test_every_kind_of_update_survives_a_packet():
 def test_the_manual_gives_each_layout():
     page, types = (
         (ROOT / "docs" / "feeds.md").read_text(),
-        {"I": "u32", "i": "i32", "q": "i64", "B": "u8"},
+        {"I": "u32", "q": "i64", "B": "u8"},
     )
     for each in LAYOUTS:
         numbers = ", ".join(f"{name} {types[code]}" for name, code in each._numbers[1:])
@@ -75,13 +76,13 @@ def test_the_manual_gives_each_layout():
 def test_a_top_is_laid_out_as_the_manual_says_and_a_huge_size_saturates():
     top = m.Top(0, 77, "", "", 2, 10500, 1 << 40, 3, 11000, 20, 0, 9, False, True)
     header = struct.pack("<BBBBqq", 1, 1, 4, 1, 55, 8)
-    body = struct.pack("<cBqIiIIiIIBB", b"T", 38, 77, 9, 10500, 2**32 - 1, 3, 11000, 20, 0, 2, 2)
+    body = struct.pack("<cBqIqIIqIIBB", b"T", 46, 77, 9, 10500, 2**32 - 1, 3, 11000, 20, 0, 2, 2)
     assert pack(1, m.FeedBatch(4, 55, 8, [top])) == [header + body]
     assert LAYOUTS[0].write(top) == body
 
 
 def test_a_long_batch_is_cut_into_packets_in_sequence_and_an_empty_one_is_a_heartbeat():
-    packets = pack(1, m.FeedBatch(0, 1, 900, UPDATES * 100))
+    packets = pack(1, m.FeedBatch(0, 1, 900, UPDATES * 90))
     assert max(map(len, packets)) <= MAX_PACKET_BYTES
     assert [u.sequence for each in packets for u in unpack(each).updates] == list(range(1, 901))
     [heartbeat] = map(unpack, pack(1, m.FeedBatch(0, 1, 900)))
@@ -89,7 +90,7 @@ def test_a_long_batch_is_cut_into_packets_in_sequence_and_an_empty_one_is_a_hear
 
 
 def test_a_damaged_packet_is_an_input_error_or_another_packet():
-    pick, [data], refused = random.Random(1), pack(3, m.FeedBatch(0, 1, 9, UPDATES)), 0
+    pick, [data], refused = random.Random(1), pack(3, m.FeedBatch(0, 1, 10, UPDATES)), 0
     for _ in range(5000):
         damaged = bytearray(data[: pick.choice((len(data), pick.randrange(1, len(data))))])
         damaged[pick.randrange(len(damaged))] = pick.randrange(256)

@@ -246,3 +246,51 @@ def test_a_drop_copy_has_its_firms_fills_and_nothing_else(live, market):
         drop.expect(f"57={sibling.mpid}|442=2|{series(symbol)}")
     drop.order("x", market.symbol, "buy", 1, "2.00")
     drop.expect("35=j|380=3")
+
+
+def test_a_cancel_finds_an_order_whose_id_was_first_used_in_vain(live):
+    symbol, member = live.new_class().symbol, live.fix()
+    member.order("re", symbol[:-4] + "9999", "buy", 1, "1.00")
+    member.expect("150=8|9210=unknown-series")
+    member.order("re", symbol, "buy", 1, "1.00")
+    member.expect("150=0")
+    member.ask("F", "11=c|41=re", "35=8|150=4")
+
+
+def test_the_gateways_own_rejections_leave_the_order_as_it_stands(live):
+    symbol, member = live.new_class().symbol, live.fix()
+    member.order("a", symbol, "buy", 5, "1.00")
+    open = f"35=9|37={member.expect('150=0')[37]}|39=0|102=2"
+    member.ask("G", f"11=b|41=a|{series(symbol)}|54=1|38=5|40=2|44=1.0500000001", open)
+    member.ask("G", f"11=b|41=a|{series(symbol)}|54=1|38=5|40=1", open)
+    member.ask("F", f"11={'x' * 41}|41=a", open)
+    member.ask("F", f"11=c|41=a|55={symbol[:-4]}9999", open)
+    member.order("p", symbol, "buy", 5, "1.000001", "77=C|1=fund")
+    member.expect(f"150=8|9210=bad-price|77=C|1=fund|{series(symbol)}")
+    member.order("x" * 2000, symbol, "buy", 5, "1.00")
+    member.expect("35=3|371=11|373=5")
+
+
+def test_a_possible_resend_takes_effect_once(live):
+    symbol, member = live.new_class().symbol, live.fix()
+    order = f"97=Y|11=a|{series(symbol)}|54=1|38=5|40=2|44=1.00"
+    member.ask("D", order, "20=0|150=0")
+    member.ask("D", order, "20=3|11=a|39=0|151=5")
+
+
+def test_a_status_is_never_older_than_the_reports_before_it(live):
+    symbol, member, other, count = live.new_class().symbol, live.fix(), live.client(), 60
+    member.order("a", symbol, "buy", count, "1.00")
+    member.expect("150=0")
+    for _ in range(count):
+        member.send("H", "11=a")
+        other.order(symbol, "sell", 1, "1.00")
+    filled = [int(member.read()[14]) for _ in range(2 * count)]
+    assert filled == sorted(filled) and filled[-1] == count
+
+
+def test_types_that_are_not_supported(live):
+    member = live.fix(logon="108=30|384=1|372=D|385=S")
+    member.ask("Q", "37=1|17=1|127=A|55=X|54=1", "35=j|372=Q|380=3")
+    member.send("j", "372=8|380=0")
+    member.ask("ZZ", "", "35=3|373=11")

@@ -136,3 +136,18 @@ def test_cancel_on_disconnect(live, logon, left, logs_out):
     reports = (each for each in iter(member.read, None) if each[35] == "8")
     told += itertools.islice(reports, 3 - len(left) - len(told))
     assert {each.has("150=4|9210=disconnect")[11] for each in told} == {"plain", "marked"} - {*left}
+
+
+def test_refused_logons_do_not_put_off_cancel_on_disconnect(live):
+    symbol, member = live.new_class().symbol, live.fix(logon="108=30|9001=Y")
+    member.order("a", symbol, "buy", 5, "1.00")
+    member.expect("150=0")
+    member.close()
+    watcher = live.client(member.port)
+
+    def is_cancelled():
+        member.next_out = 1
+        member.log_on(live.fix_addresses[0], "108=30|9001=Y")
+        return not watcher.open_orders()
+
+    until(is_cancelled)

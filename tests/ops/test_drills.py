@@ -15,7 +15,7 @@ _PATIENCE = 280
 # Those of a row share an exchange. site-loss is the first half of failback.
 GROUPS = [
     ("kill-shard", "kill-risk", "kill-gateway", "kill-standby", "freeze-shard", "kill-coordinator"),
-    ("lose-disk", "rolling-restart", "kill-node", "kill-head"),
+    ("lose-disk", "rolling-restart", "move-class", "kill-node", "kill-head"),
     ("full-disk", "partition"),
     ("site-loss-async",),
     ("failback",),

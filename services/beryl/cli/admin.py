@@ -8,6 +8,7 @@ import typer
 from beryl.cli.options import connect, explained, supplied_by
 from beryl.cli.output import Json, emit, table, warn
 from beryl.listings.reading import read_chains
+from beryl.model.errors import InputError
 from beryl.ops.rolling import restart_in_turn
 
 if TYPE_CHECKING:
@@ -116,6 +117,24 @@ def closing_only(
     """Limit these series, or all of the class, to orders that close a position."""
     client.admin.set_closing_only(underlying, symbols or (), not lift)
     done(as_json, "They take opening orders again." if lift else "They take closing orders only.")
+
+
+@app.command()
+@as_operator
+def move(
+    client: "Client",
+    underlying: str,
+    shard: Annotated[str, typer.Argument(help="Such as 1 or shard-1. The next number adds one.")],
+    as_json: Json = False,
+) -> None:
+    """Move a class to another shard while the others trade."""
+    number = shard.strip().lower().removeprefix("shard-")
+    if not (number.isascii() and number.isdecimal() and len(number) < 4):
+        raise InputError(
+            f'shard "{shard[:60]}" is not a number such as 1, or a name such as shard-1'
+        )
+    client.admin.move_class(underlying, int(number))
+    done(as_json, f"{underlying.upper()} trades on shard-{int(number)}.")
 
 
 @app.command("set")

@@ -231,6 +231,7 @@ class AsyncAdmin(AsyncFeed):
 
     set_setting = _awaitable(operating.set_setting)
     list_class = _awaitable(operating.list_class)
+    move_class = _awaitable(operating.move_class)
     list_series = _awaitable(operating.list_series)
     list_symbols = _awaitable(operating.list_symbols)
     add_member = _awaitable(operating.add_member)

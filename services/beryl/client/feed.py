@@ -10,7 +10,7 @@ from beryl.client.connection import Attempts, Connection
 from beryl.model import messages as m
 from beryl.model.enums import NOTICE_KIND_SITE_FAILOVER, NOTICE_KIND_WORDS
 from beryl.model.message import Message
-from beryl.vocabulary.feed_records import FeedUpdate, feed_number, feed_updates_of
+from beryl.vocabulary.feed_records import FeedUpdate, Homes, feed_number
 from beryl.vocabulary.market_views import updates_of
 from beryl.vocabulary.records import Report, Update
 from beryl.vocabulary.terms import Duration, class_name, span
@@ -33,6 +33,7 @@ async def feed_batches(
     connection: Connection, feed: str, underlyings: Sequence[str], conflate: Duration | None
 ) -> AsyncGenerator[list[FeedUpdate], None]:
     terms = feed_number(feed), list(map(class_name, underlyings)), span(conflate) if conflate else 0
+    homes = Homes()
     positions: dict[int, m.FeedPosition] = {}
     stream = responses(connection, lambda: m.FeedRequest(*terms, list(positions.values())))
     async with contextlib.aclosing(stream):
@@ -41,7 +42,7 @@ async def feed_batches(
                 # Half a snapshot is no place to resume from.
                 run = 0 if batch.more else batch.run
                 positions[batch.shard] = m.FeedPosition(batch.shard, run, batch.through)
-                yield feed_updates_of(batch)
+                yield homes.updates_of(batch)
 
 
 async def drop_responses(

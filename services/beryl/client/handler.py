@@ -16,11 +16,12 @@ from beryl.model.addresses import ipv4, split_channel
 from beryl.model.errors import InputError
 from beryl.model.feeds import port_of
 from beryl.vocabulary.books import Books
-from beryl.vocabulary.feed_records import FeedName, FeedUpdate, feed_number, feed_updates_of
+from beryl.vocabulary.feed_records import FeedName, FeedUpdate, Homes, feed_number
 from beryl.wire import decode
 
 # How long the other channel has to fill a gap before the gateway is asked.
 _GRACE_SECONDS = 0.02
+_SILENCE_SECONDS = 1.0
 _BUFFER_BYTES = 8 << 20
 _LONGEST_DATAGRAM = 65536
 _PACKETS_PER_TURN = 64
@@ -53,6 +54,9 @@ class FeedHandler:
         self._interface = ipv4(interface, "the interface")
         self._on_update = on_update
         self._arbiters: dict[int, Arbiter] = {}
+        self._homes = Homes()
+        # The shards of which a packet has come since the last look.
+        self._heard: set[int] = set()
         self._gap, self._news = asyncio.Event(), asyncio.Event()
         self._failure: Exception | None = None
         self._opened = contextlib.ExitStack()
@@ -102,22 +106,36 @@ class FeedHandler:
                 continue
             except OSError:
                 return
-            arbiter = self._arbiters.get(packet.shard)
-            if arbiter is not None and packet.feed == self._feed:
+            if packet.feed == self._feed:
                 self.packets += 1
+                self._heard.add(packet.shard)
+                arbiter = self._arbiter(packet.shard)
                 self._apply(arbiter.hear(packet))
                 if arbiter.has_gap:
                     self._gap.set()
 
+    def _arbiter(self, shard: int) -> Arbiter:
+        if shard not in self._arbiters:
+            self._arbiters[shard] = Arbiter(shard)
+        return self._arbiters[shard]
+
     async def _keep_recovering(self) -> None:
+        loop = asyncio.get_running_loop()
         try:
+            next_look = loop.time() + _SILENCE_SECONDS
             while True:
-                await self._gap.wait()
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout_at(next_look):
+                        await self._gap.wait()
                 await asyncio.sleep(_GRACE_SECONDS)
                 self._gap.clear()
-                if behind := [each for each in self._arbiters.values() if each.has_gap]:
+                wanted = {shard for shard, each in self._arbiters.items() if each.has_gap}
+                if loop.time() >= next_look:
+                    wanted |= self._arbiters.keys() - self._heard
+                    self._heard, next_look = set(), loop.time() + _SILENCE_SECONDS
+                if wanted:
                     self.recoveries += 1
-                    await self._recover(behind)
+                    await self._recover([self._arbiters[shard] for shard in wanted])
         except Exception as error:
             self._failure = error
             self._news.set()
@@ -137,13 +155,15 @@ class FeedHandler:
                     if whole is not batch:
                         whole.updates += batch.updates
                     if not batch.more:
-                        arbiter = self._arbiters.setdefault(batch.shard, Arbiter(batch.shard))
+                        arbiter = self._arbiter(batch.shard)
                         self._apply(arbiter.recover(pieces.pop(batch.shard)))
-        for arbiter in behind or self._arbiters.values():
+        for arbiter in behind or list(self._arbiters.values()):
             self._apply(arbiter.resume())
+            if arbiter.position.run == 0:  # The exchange has no such shard.
+                del self._arbiters[arbiter.position.shard]
 
     def _apply(self, batch: m.FeedBatch) -> None:
-        for update in feed_updates_of(batch):
+        for update in self._homes.updates_of(batch):
             self.books.apply(update)
             self._news.set()
             if self._on_update is not None:

@@ -144,7 +144,7 @@ class Part:
 
         if name == BRIDGE and spec.dr is not None:
             return Bridge(SiteLine(spec.dr), around.seed, around.host)
-        shape = spec.shards, spec.risk_partitions, spec.risk_grace, spec.has_fix
+        shape = spec.risk_partitions, spec.risk_grace, spec.has_fix
         backend = Backend(around.seed, name, *shape)
         return Gateway(spec.gateways[split_name(name)[1]], backend)
 

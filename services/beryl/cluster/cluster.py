@@ -83,6 +83,11 @@ class Cluster:
         while self.spec.standby and not all(each.standby for each in self.leases() or [m.Lease()]):
             time.sleep(_ANSWER_SECONDS / 10)
 
+    def grow(self, shards: int) -> None:
+        """Starts the copies of any shard that has been added."""
+        self.spec = self.spec.grown(shards)
+        self._start_parts([name for name in self.spec.copy_names if name not in self._actors])
+
     def check(self) -> None:
         """Raises if a gateway or the bridge cannot start, which it then never will."""
         names = [name for name in self._actors if name not in self.spec.copy_names]
@@ -96,9 +101,9 @@ class Cluster:
         return all(self._condition(name).is_ready for name in self.spec.gateway_names)
 
     def _start(self) -> None:
-        spec = self.spec
         self._check_nodes()
-        site = read_site(spec.data) or m.Site()
+        site = read_site(self.spec.data) or m.Site()
+        self.spec = spec = self.spec.grown(site.shards)
         follows = site.role == SITE_ROLE_FOLLOWER
         bridge = [BRIDGE] if spec.dr else []
         self._start_parts([*spec.copy_names, *bridge])

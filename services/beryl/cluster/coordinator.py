@@ -28,9 +28,12 @@ class Coordinator:
     def __init__(self, spec: ClusterSpec, surroundings: Surroundings) -> None:
         self.registrar = Registrar(spec, surroundings, self._answer)
         self.copy = Copy(spec, surroundings, COORDINATOR)
-        self._spec = spec
         self._surroundings = surroundings
-        self._liaison = Liaison(spec, self.registrar)
+        self._liaison = Liaison(self.registrar)
+
+    @property
+    def _spec(self) -> ClusterSpec:
+        return self.registrar.spec
 
     @property
     def is_ready(self) -> bool:
@@ -67,6 +70,8 @@ class Coordinator:
                 return self._status()
             case m.AskConfigure():
                 return await self._configure(question)
+            case m.AskGrow():
+                return self._grow(question.shards)
             case m.AskSwitch():
                 return await self._switch(question)
             case m.AskRestart(request=m.RestartRequest() as request):
@@ -98,11 +103,22 @@ class Coordinator:
 
     async def _configure(self, question: m.AskConfigure) -> m.ApplyResponse:
         """The directory's primary may be its other copy."""
+        question.shards = self._spec.shards
         directory = Peer(self.copy.roster.network, COORDINATOR)
         try:
             return await directory.ask(question, m.ApplyResponse, math.inf)
         finally:
             directory.close()
+
+    def _grow(self, shards: int) -> m.ApplyResponse:
+        """Whatever runs the site then starts the new shard's copies, unless they are pods."""
+        spec = self._spec
+        for name in spec.grown(shards).copy_names if spec.is_in_pods else ():
+            if name not in spec.copy_names and self.registrar.here(name) is None:
+                raise InputError(f"{name} has no pod yet; raise the chart's shards first")
+        if shards > spec.shards:
+            self.registrar.change_site(shards=shards)
+        return m.ApplyResponse()
 
     async def _switch(self, question: m.AskSwitch) -> m.RestartResponse:
         lease = self.registrar.lease_of(question.source)

@@ -10,7 +10,7 @@ from beryl.model import messages as m
 from beryl.model.errors import InputError
 from beryl.model.message import Message
 
-_CALENDAR = "calendar"
+_CALENDAR, _MOVE = "calendar", "move"
 
 
 class CoordinatorHost(Host):
@@ -21,11 +21,14 @@ class CoordinatorHost(Host):
 
     async def answer(self, question: m.Question) -> Message:
         if isinstance(question, m.AskChange):
-            for change in plan(self._directory, question.change, self.spec.shards):
+            for change in plan(self._directory, question.change, self._directory.policy.shards):
                 self._amend(m.Amend(question.author, change))
         elif isinstance(question, m.AskConfigure):
-            for amendment in amendments(self._directory, question.entries, self.spec.shards):
+            for amendment in amendments(self._directory, question.entries, question.shards):
                 self._amend(amendment)
+        elif isinstance(question, m.AskGrow):
+            if question.shards > self._directory.policy.shards:
+                self._amend(m.Amend(_MOVE, m.SetShards(question.shards)))
         else:
             return await super().answer(question)
         self.tick()

@@ -36,6 +36,7 @@ class Dispatcher:
         self._gate = gate
         self._shift = shift
         self._apply = apply
+        self._in_hand: set[int] = set()
 
     def resume(self) -> None:
         for route in self._market.routes.values():
@@ -43,7 +44,9 @@ class Dispatcher:
 
     def send(self, route: m.RouteOrder) -> None:
         """Call it once the route has been written to the journal."""
-        self._shift.spawn(self._see_through(route, self._gate.written))
+        if route.route_id not in self._in_hand:
+            self._in_hand.add(route.route_id)
+            self._shift.spawn(self._see_through(route, self._gate.written))
 
     async def _see_through(self, route: m.RouteOrder, record: int) -> None:
         while self._gate.safe < record:
@@ -54,17 +57,22 @@ class Dispatcher:
         result = None
         if self._is_awaited(route):
             result = await self._ask(route, partial(self._broker.route, route))
-        while result is None and (result := await self._ask(route, cancel)) is None:
-            if self._is_awaited(route):
-                log.error("route %d has timed out, and its order is cancelled", route.route_id)
-                self._apply(m.RouteTimeout(route.route_id))
-            await asyncio.sleep(_RETRY_SECONDS)
-        if result.filled and not self._is_awaited(route):
-            log.critical("route %d has filled %d too late", route.route_id, result.filled)
-        self._apply(result)
+        # A route whose class has moved away is the new shard's to see through.
+        while result is None and route.route_id in self._market.routes:
+            if (result := await self._ask(route, cancel)) is None:
+                if self._is_awaited(route):
+                    log.error("route %d has timed out, and its order is cancelled", route.route_id)
+                    self._apply(m.RouteTimeout(route.route_id))
+                await asyncio.sleep(_RETRY_SECONDS)
+        self._in_hand.discard(route.route_id)
+        if result is not None and route.route_id in self._market.routes:
+            if result.filled and not self._is_awaited(route):
+                log.critical("route %d has filled %d too late", route.route_id, result.filled)
+            self._apply(result)
 
     def _is_awaited(self, route: m.RouteOrder) -> bool:
-        return self._market.routes[route.route_id].is_awaited()
+        own = self._market.routes.get(route.route_id)
+        return own is not None and own.is_awaited()
 
     async def _ask(
         self, route: m.RouteOrder, call: Callable[[], Awaitable[m.RouteResult]]

@@ -124,8 +124,9 @@ class Host:
     def publish(self, events: list[m.Event]) -> None:
         self.streams.publish(events)
 
-    def session_marks(self, mpid: str, session: str) -> m.SessionMarks | None:
-        return None
+    def session_marks(self, mpid: str, session: str) -> tuple[list[m.SessionMarks], int]:
+        """With the number of moves that the marks reckon with."""
+        return [], 0
 
     def firm_of(self, mpid: str) -> str:
         return ""

@@ -6,7 +6,6 @@ import logging
 
 from beryl.cluster.promotion import consistent_ends
 from beryl.cluster.registrar import Registrar
-from beryl.cluster.spec import ClusterSpec
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
@@ -25,20 +24,19 @@ log = logging.getLogger(__name__)
 
 
 class Liaison:
-    def __init__(self, spec: ClusterSpec, registrar: Registrar) -> None:
+    def __init__(self, registrar: Registrar) -> None:
         # The other site's last greeting, while it answers.
         self.other: m.Greeting | None = None
         self.fault = ""
         # Why a copy for members' tests cannot open, if it cannot.
         self.deadlock = ""
-        self._spec = spec
         self._registrar = registrar
         self._is_promoting = self._is_halted = False
 
     def start(self) -> None:
         if self._registrar.site.role == e.SITE_ROLE_REHEARSAL:
             self._registrar.shift.spawn(self._rehearse())
-        elif self._spec.dr is not None:
+        elif self._registrar.spec.dr is not None:
             self._registrar.shift.spawn(self._keep_greeting())
 
     def answer(self, greeting: m.Greeting) -> m.Greeting:
@@ -87,7 +85,7 @@ class Liaison:
         registrar, followers = self._registrar, self._followers()
         self._is_halted = True
         self._follow(False)
-        ends = await consistent_ends(self._spec.source_names, registrar.ask)
+        ends = await consistent_ends(self._registrar.spec.source_names, registrar.ask)
         takeover = m.Takeover(term, [m.Cursor(each.source, each.sequence) for each in ends])
         await registrar.ask(COORDINATOR, m.AskTakeover(takeover), m.ApplyResponse)
         leases = []
@@ -105,7 +103,7 @@ class Liaison:
     def _ends(self) -> dict[str, m.Here]:
         """The first copy of each source, which is the one that has followed."""
         found = {}
-        for source in self._spec.source_names:
+        for source in self._registrar.spec.source_names:
             here = self._registrar.here(source)
             if here is None or not here.identity:
                 raise UnavailableError(f"{source} is down at this site; see beryl dr status")
@@ -143,10 +141,10 @@ class Liaison:
 
     def _greeting(self) -> m.Greeting:
         site = self._registrar.site
-        shown = m.Site(site.exchange, site.term, site.role, site.paired)
+        shown = m.Site(site.exchange, site.term, site.role, site.paired, shards=site.shards)
         followers = self._followers()
         level = all(f.role == e.COPY_ROLE_FOLLOWER and f.lag < _LEVEL_LAG for f in followers)
-        return m.Greeting(shown, self._spec.source_names, level)
+        return m.Greeting(shown, self._registrar.spec.source_names, level)
 
     def _hear(self, other: m.Greeting) -> None:
         own = self._greeting()

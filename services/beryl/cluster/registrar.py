@@ -45,13 +45,17 @@ class Registrar:
         self.follows = False
         # Why it could not store its file, the last time that it tried.
         self.fault = ""
-        self._spec = spec
+        self._configured = spec
         self._surroundings = surroundings
         self._answer = answer
         self._entries: dict[str, _Entry] = {}
         self._names: dict[Link, str] = {}
         shift.on_end(self.listener.close)
         shift.each_tick(self._tick)
+
+    @property
+    def spec(self) -> ClusterSpec:
+        return self._configured.grown(self.site.shards)
 
     def lease_of(self, source: str) -> m.Lease | None:
         return next((each for each in self.site.leases if each.source == source), None)
@@ -62,7 +66,7 @@ class Registrar:
         return None if entry is None else entry.here
 
     def holder_of(self, lease: m.Lease) -> m.Here | None:
-        copies = map(self.here, self._spec.copies_of(lease.source))
+        copies = map(self.here, self.spec.copies_of(lease.source))
         return next((each for each in copies if each and each.run == lease.run), None)
 
     def change_site(self, **changes: Any) -> None:
@@ -70,7 +74,7 @@ class Registrar:
         site = m.Site(**{**self.site.fields(), **changes})
         if site != self.site:
             before = self.site.leases
-            write_site(self._spec.data, site, self._surroundings.disk)
+            write_site(self.spec.data, site, self._surroundings.disk)
             self.site, self.fault = site, ""
             self.announce([each for each in site.leases if each not in before])
 
@@ -88,19 +92,19 @@ class Registrar:
 
     def parts(self) -> list[m.PartStatus]:
         parts = []
-        for name in self._spec.part_names:
+        for name in self.spec.part_names:
             entry = self._entries.get(name)
             if entry is not None and entry.here.status and entry.silence < _SILENT_TICKS:
                 parts.append(entry.here.status)
             else:
-                source = source_of(name) if name in self._spec.copy_names else ""
+                source = source_of(name) if name in self.spec.copy_names else ""
                 parts.append(m.PartStatus(name, source, e.COPY_ROLE_DOWN))
         return parts
 
     def orphans(self) -> Iterator[tuple[str, str]]:
         """The sources whose copies have all reported, and none can lead; each with any fault."""
-        for source in self._spec.source_names if self.site.role == e.SITE_ROLE_PRIMARY else ():
-            copies = [self.here(name) or m.Here() for name in self._spec.copies_of(source)]
+        for source in self.spec.source_names if self.site.role == e.SITE_ROLE_PRIMARY else ():
+            copies = [self.here(name) or m.Here() for name in self.spec.copies_of(source)]
             statuses = [each.status for each in copies if each.status is not None]
             faults = [each.alarms[0] for each in statuses if each.role == e.COPY_ROLE_FAILED]
             opened = {each.identity for each in copies} - {""}
@@ -111,12 +115,12 @@ class Registrar:
 
     def _copies(self, source: str) -> list[m.Here]:
         """All of them, or none until all have opened their folders."""
-        copies = [self.here(name) for name in self._spec.copies_of(source)]
+        copies = [self.here(name) for name in self.spec.copies_of(source)]
         opened = [each for each in copies if each is not None and each.identity]
         return opened if len(opened) == len(copies) else []
 
     def _postings(self, leases: list[m.Lease]) -> m.Postings:
-        site, dr, bridge = self.site, self._spec.dr, self.here(BRIDGE)
+        site, dr, bridge = self.site, self.spec.dr, self.here(BRIDGE)
         holders = [(lease, self.holder_of(lease) or m.Here()) for lease in leases]
         return m.Postings(
             [m.Posting(lease, here.own, here.service) for lease, here in holders],
@@ -162,7 +166,7 @@ class Registrar:
         try:
             self.change_site(leases=[*others, lease])
         except OSError as error:
-            self.fault = f"cannot store leases in {self._spec.data}: {error.strerror or error}"
+            self.fault = f"cannot store leases in {self.spec.data}: {error.strerror or error}"
             log.critical("%s", self.fault)
         else:
             standby = "a standby" if lease.standby else "no standby"

@@ -23,6 +23,7 @@ class RiskHost(DirectedHost):
         super().__init__(post, epoch, gate)
         assert isinstance(self.machine, Risk)
         self._ledger = self.machine.ledger
+        self._met = 0
         self._missed: list[tuple[str, m.Event]] = []
         # The shards' journals still hold the tickets of earlier runs.
         self._gate = Gate(self._ledger, post.surroundings.random_bits(60) + 1, self._pass_on)
@@ -31,13 +32,9 @@ class RiskHost(DirectedHost):
         """It listens early, because shards that are starting too must hear of its engagements."""
         await self.catch_up([COORDINATOR])
         await super().start()
-        await self.catch_up(self.spec.shard_names, pings=True)
+        await self.catch_up(self._shard_names(), pings=True)
         self._count_missed()
-        for shard in range(self.spec.shards):
-            # Only a script on a manual clock waits to hear that risk has caught up with a shard.
-            self.followers[shard_name(shard)].is_prompt = self.spec.manual_clock
-            self._shard(shard).watchers.add(self.shift.guard(partial(self._relink, shard)))
-            self._relink(shard)
+        self._meet_shards()
         self._gate.unheard = self._unheard()
         self.is_ready = True
         self.release()
@@ -60,6 +57,11 @@ class RiskHost(DirectedHost):
                 self._gate.settle(event.ticket)
         self._gate.release(self.now())
 
+    def release(self) -> None:
+        if self.is_ready:
+            self._meet_shards()
+        super().release()
+
     def alarms(self) -> list[str]:
         return [
             f"it has started without {shard_name(each)}, whose last orders it has not counted"
@@ -69,7 +71,8 @@ class RiskHost(DirectedHost):
     def tidy(self) -> None:
         for follower in self.followers.values():
             follower.acknowledge()
-        self._gate.unheard &= self._unheard()
+        if self._gate.unheard:
+            self._gate.unheard &= self._unheard()
         super().tidy()
 
     async def answer(self, question: m.Question) -> Message:
@@ -77,8 +80,22 @@ class RiskHost(DirectedHost):
             return list_gauges(self._ledger, question.mpid, self.now())
         return await super().answer(question)
 
+    def _shard_names(self) -> list[str]:
+        return [shard_name(index) for index in range(self._ledger.policy.shards)]
+
+    def _meet_shards(self) -> None:
+        """Those that the directory has added since the last call."""
+        for shard in range(self._met, self._ledger.policy.shards):
+            name, self._met = shard_name(shard), shard + 1
+            if name not in self.followers:
+                self.follow(name, self.machine.following.get(name, 0), self.relay, pings=True)
+            # Only a script on a manual clock waits to hear that risk has caught up with a shard.
+            self.followers[name].is_prompt = self.spec.manual_clock
+            self._shard(shard).watchers.add(self.shift.guard(partial(self._relink, shard)))
+            self._relink(shard)
+
     def _unheard(self) -> set[int]:
-        names = enumerate(self.spec.shard_names)
+        names = enumerate(self._shard_names())
         return {shard for shard, name in names if not self.followers[name].has_caught_up}
 
     def _count_missed(self) -> None:

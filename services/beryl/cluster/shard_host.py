@@ -5,11 +5,13 @@ import asyncio
 from beryl.cluster.directed_host import DirectedHost
 from beryl.cluster.dispatcher import Dispatcher
 from beryl.cluster.host import Post
+from beryl.cluster.porter import Porter
 from beryl.cluster.vigil import Vigil
 from beryl.engine import queries
-from beryl.engine.away.news import check_venues
+from beryl.engine.away.news import check_venues, resident_part
 from beryl.engine.feeds.runs import Runs
 from beryl.engine.gauges import list_gauges
+from beryl.engine.moving.residence import session_marks
 from beryl.engine.shard import Shard
 from beryl.links.floodgate import Floodgate
 from beryl.links.link import Link
@@ -31,6 +33,8 @@ class ShardHost(DirectedHost):
         assert isinstance(self.machine, Shard)
         self._shard = self.machine
         self._vigil = Vigil(self._shard.market, is_timed=not post.spec.manual_clock)
+        self._porter = Porter(self, self._shard.market, self._welcome)
+        self.streams.junctions = lambda: self._shard.market.junctions
         self._runs = Runs(self._shard.market)
         self.shift.on_end(self._runs.close_all)
         self._dispatcher: Dispatcher | None = None
@@ -49,19 +53,23 @@ class ShardHost(DirectedHost):
     def take(self, submit: m.Submit) -> None:
         # The gateways send all that a deposed risk actor had again, by way of its successor.
         lease = self.roster.leases.get(submit.risk)
-        if submit.requests is not None and (lease is None or submit.epoch >= lease.epoch):
+        is_current = lease is None or submit.epoch >= lease.epoch
+        if submit.requests is not None and is_current and not self._porter.keeps(submit):
             self._do_what_is_due()
             self.apply(submit.requests)
 
     def relay(self, source: str, events: list[m.Event]) -> None:
         """A manual clock jumps, and what falls due on the way must come at its own time."""
-        if not self.spec.manual_clock:
-            super().relay(source, events)
-            return
-        for event in events:
-            self._do_what_is_due(event.stamp)
-            super().relay(source, [event])
-        self.release()
+        if self.spec.manual_clock:
+            for event in events:
+                self._do_what_is_due(event.stamp)
+                super().relay(source, [event])
+        super().relay(source, [] if self.spec.manual_clock else events)
+
+    def release(self) -> None:
+        if self.is_ready:
+            self._porter.review()
+        super().release()
 
     def commit(self) -> None:
         self._do_what_is_due()
@@ -119,7 +127,7 @@ class ShardHost(DirectedHost):
                     self._dispatcher.send(event)
         updates = self._shard.take_updates()
         self.streams.publish_market(updates)
-        for feed, batch in self._runs.advance(updates, self.surroundings.clock()).items():
+        for feed, batch in self._runs.advance(updates).items():
             self.streams.broadcast(TOPIC_FEED, str(feed), batch, batch.through)
 
     def tidy(self) -> None:
@@ -131,15 +139,13 @@ class ShardHost(DirectedHost):
     def firm_of(self, mpid: str) -> str:
         return self._shard.market.accounts[mpid].member.firm
 
-    def session_marks(self, mpid: str, session: str) -> m.SessionMarks | None:
-        marks = queries.session_marks(self._shard.market, mpid, session)
-        # A copy, because a frame may be encoded after later requests have moved the marks.
-        return marks and m.SessionMarks("", marks.orders, marks.quotes)
+    def session_marks(self, mpid: str, session: str) -> tuple[list[m.SessionMarks], int]:
+        return session_marks(self._shard.market, mpid, session), self._shard.market.moves
 
     async def answer(self, question: m.Question) -> Message:
         market = self._shard.market
         if isinstance(question, m.AskHead):
-            marks = self.session_marks(question.mpid, question.session)
+            marks = session_marks(market, question.mpid, question.session)
             wait = queries.reconnect_in(market, question.mpid, question.port, self.now())
             return m.Head(self.store.position.sequence, marks, wait)
         if isinstance(question, m.AskFeed) and question.news is not None:
@@ -147,11 +153,18 @@ class ShardHost(DirectedHost):
         if isinstance(question, m.AskGauges):
             return list_gauges(market, question.mpid, self.now())
         if isinstance(question, m.AskOrders) and question.query is not None:
-            return queries.list_orders(market, question.mpid, question.query)
+            await self._until_settled(0)
+            found = queries.list_orders(market, question.mpid, question.query)
+            return m.OrderList(found.orders, market.moves)
         if isinstance(question, m.AskBook) and question.query is not None:
             if not queries.has_listed(market, question.query.symbol):
-                raise InputError(f"{question.query.symbol} is still being listed")
+                raise UnavailableError(f"{question.query.symbol} is being listed or moved")
             return queries.view_book(market, question.query)
+        if isinstance(question, m.AskHandover):
+            return await self._porter.handover(question.move)
+        if isinstance(question, m.AskSettled):
+            await self._until_settled(question.moves)
+            return m.Head(self.store.position.sequence)
         return await super().answer(question)
 
     def status(self) -> m.SourceStatus:
@@ -161,17 +174,39 @@ class ShardHost(DirectedHost):
 
     def alarms(self) -> list[str]:
         is_overdue = self._shard.market.overdue_routes > 0
-        return ["the broker has not answered a route, and nothing is routed"] if is_overdue else []
+        routing = ["the broker has not answered a route, and nothing is routed"] * is_overdue
+        return routing + self._porter.alarms()
+
+    async def _until_settled(self, moves: int) -> None:
+        await self._porter.until_settled(moves)
+        self.commit()
+
+    def _welcome(self, underlying: str, waiting: list[m.Submit]) -> None:
+        self.commit()
+        self.streams.report_progress()
+        if underlying in self._shard.market.classes:  # It may have moved on already.
+            market = queries.market_snapshot(self._shard.market, underlying)
+            self.streams.broadcast(
+                TOPIC_MARKET, underlying, m.WatchResponse([market]), market.through
+            )
+        if self._dispatcher is not None:
+            self._dispatcher.resume()
+        for submit in waiting:
+            self.take(submit)
 
     def _take_news(self, news: m.Command, directory_sequence: int) -> m.FeedAck:
         if not self.is_ready or self.followers[COORDINATOR].sequence < directory_sequence:
             raise UnavailableError(f"{self.name} is catching up")
-        if isinstance(news, m.AwayQuotes):
-            check_venues(self._shard.market, news)
-        if self.screen(news) is None:
+        own = resident_part(self._shard.market, news)
+        if isinstance(own, m.AwayQuotes):
+            check_venues(self._shard.market, own)
+        if own is not None and self.screen(own) is None:
             raise InputError("this news has crashed the engine before, and is quarantined")
-        self.apply(news)
-        self.commit()
+        if own is not None:
+            self.apply(own)
+            self.commit()
+        if own is not news:
+            raise UnavailableError("a class is moving; send the news again")
         return m.FeedAck()
 
     def _do_what_is_due(self, until: int = 0) -> None:

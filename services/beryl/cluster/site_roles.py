@@ -40,7 +40,9 @@ def as_follower(spec: ClusterSpec) -> None:
     if site.role == e.SITE_ROLE_REHEARSAL:
         raise InputError("this is a copy for tests: beryl up runs it")
     if site.role == e.SITE_ROLE_PRIMARY:
-        own = m.Greeting(m.Site(site.exchange, site.term, site.role), spec.source_names)
+        own = m.Greeting(
+            m.Site(site.exchange, site.term, site.role), spec.grown(site.shards).source_names
+        )
         stance = stance_toward(run_apart(_greet(spec.dr, own)), own)
         if stance.site.role != e.SITE_ROLE_FENCED:
             raise InputError(stance.fault or "this site is the primary: beryl up runs it")

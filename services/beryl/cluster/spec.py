@@ -1,7 +1,7 @@
 """The shape of one running cluster, which every actor is given."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from beryl.cluster.shift import TICK_SECONDS
@@ -46,6 +46,8 @@ class ClusterSpec:
     failover_ticks: int = 10
     dr: SiteOptions | None = None
     broker: BrokerOptions | None = None
+    # Each part is run by a command of its own, and not all by one.
+    is_in_pods: bool = False
     # The clock then moves only when an operator sets it.
     manual_clock: bool = False
     secret: bytes = field(default_factory=lambda: secrets.token_bytes(32), repr=False)
@@ -91,6 +93,10 @@ class ClusterSpec:
     @property
     def part_names(self) -> list[str]:
         return [*self.copy_names, *self.gateway_names, *([BRIDGE] if self.dr else [])]
+
+    def grown(self, shards: int) -> "ClusterSpec":
+        """Shards that have been added while it ran are not in its config."""
+        return replace(self, shards=shards) if shards > self.shards else self
 
     def copies_of(self, source: str) -> list[str]:
         """The one that leads in a new exchange comes first. The two nodes take turns at that."""

@@ -41,9 +41,11 @@ class Streams:
     def __init__(
         self,
         store: Store,
-        marks: Callable[[str, str], m.SessionMarks | None],
+        marks: Callable[[str, str], tuple[list[m.SessionMarks], int]],
         firm_of: Callable[[str], str],
     ) -> None:
+        # A shard's, once a class has moved there.
+        self.junctions: Callable[[], list[m.Junction]] = list
         self._store = store
         self._marks = marks
         self._firm_of = firm_of
@@ -62,20 +64,26 @@ class Streams:
             fault = f"{self._store.name} has no sequence {asked.after}; is this the same exchange?"
             link.send(m.Delivery(asked.id, through=asked.after, error=fault))
             return
+        junctions = [] if asked.topic == TOPIC_FOLLOW else self.junctions()
+        if awaits := [e.follows for e in junctions if e.sequence == asked.after and e.follows]:
+            link.send(m.Delivery(asked.id, through=asked.after, awaits=awaits))
         if asked.after < head:
+            end = next((each.sequence for each in junctions if each.sequence > asked.after), head)
             try:
-                page, through = self._store.history.page(asked.after, head)
+                page, through = self._store.history.page(asked.after, end)
             except (JournalError, OSError) as error:
                 log.error("cannot serve %s: %s", asked.key, error)
                 fault = f"{self._store.name} cannot read its events after sequence {asked.after}"
                 link.send(m.Delivery(asked.id, through=asked.after, error=fault))
                 return
+            page, through = [each for each in page if each.sequence <= end], min(through, end)
             if asked.topic == TOPIC_DROP:
                 events = self._of_firms(clearing(page), asked.key)
             else:
                 events = by_reader(page).get(subscriber.topic[1], [])
-        self._deliver([subscriber], events, through, behind=through < head)
-        if through == head:
+        is_behind = through < head or any(asked.after < e.sequence == head for e in junctions)
+        self._deliver([subscriber], events, through, is_behind)
+        if not is_behind:
             self._add(subscriber)
 
     def watch(self, link: Link, asked: m.Subscribe, snapshot: Message, through: int) -> None:
@@ -130,6 +138,13 @@ class Streams:
                 and subscriber.through < head
             ):
                 self._deliver([subscriber], [], head)
+
+    def join(self, left: m.Cursor) -> None:
+        """Call it just before a class arrives from there."""
+        self.report_progress()
+        for each in self._live.values():
+            if each.asked.topic in (TOPIC_REPORTS, TOPIC_DROP):
+                each.link.send(m.Delivery(each.asked.id, through=each.through, awaits=[left]))
 
     def report_loss(self, mpid: str, session: str) -> None:
         for each in self._by_topic.get((TOPIC_REPORTS, mpid), ()):
@@ -200,8 +215,8 @@ class Streams:
             payload = encode(m.EventList(events))
         for subscriber in subscribers:
             asked = subscriber.asked
-            marks = self._marks(asked.key, asked.session) if is_reports else None
-            subscriber.link.send(m.Delivery(asked.id, payload, through, behind, marks))
+            marks, moves = self._marks(asked.key, asked.session) if is_reports else ([], 0)
+            subscriber.link.send(m.Delivery(asked.id, payload, through, behind, marks, moves=moves))
             subscriber.through = through
             if events:
                 subscriber.sent = through

@@ -66,7 +66,7 @@ class FixSection(Section):
 class UdpSection(Section):
     a: str
     b: str = ""
-    feeds: list[str] = list(FEED_WORDS.values())
+    feeds: list[str] = Field(default=list(FEED_WORDS.values()), min_length=1)
     interface: str = "127.0.0.1"
     ttl: int = Field(default=1, ge=0, le=255)
 

@@ -24,6 +24,10 @@ def amendments(
         if (options.shard or 0) >= shards:
             where = f"{options.underlying} is on shard {options.shard}"
             raise InputError(f"{where}, so the exchange needs more than {shards} shards")
+    if directory.policy.shards > shards:
+        raise InputError(f"the exchange has had {directory.policy.shards} shards, and keeps them")
+    if directory.policy.shards < shards:
+        yield m.Amend(AUTHOR, m.SetShards(shards))
     keys = {required(each.entry, "entry").key for each in entries}
     for key, digest in list(directory.config.items()):
         if digest and key.startswith(PORT_KEY) and key not in keys:

@@ -4,7 +4,9 @@ from beryl.directory.router import Router
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.halts import Halts
+from beryl.model.message import altered
 from beryl.model.policy import Policy
+from beryl.model.sources import shard_name
 from beryl.model.symbols import parse_symbol
 
 
@@ -31,6 +33,11 @@ class Directory:
         self.ports: dict[str, m.Port] = {}
         # The digest of each config entry, as it was last applied.
         self.config: dict[str, str] = {}
+        # The last move of each class that has moved, and the number of the latest of all.
+        self.moves: dict[str, m.MoveClass] = {}
+        self.last_move = 0
+        # Only a gateway, which learns every directive, knows these.
+        self.added_shards: set[str] = set()
         self.takeovers: list[m.Takeover] = []
         self.router = Router()
         self._listings: list[m.AddSeries] = []
@@ -49,13 +56,20 @@ class Directory:
         return [m.Directive(self.sequence, stamp, command.author, command.change)]
 
     def learn(self, change: m.Change | None) -> None:
+        if isinstance(change, m.SetShards) and self.policy.shards:
+            self.added_shards.update(map(shard_name, range(self.policy.shards, change.count)))
         self.policy.learn(change)
         self.halts.learn(change)
         match change:
             case m.SetClass(option_class=m.OptionClass() as options):
                 self.classes[options.underlying] = options
                 self.series.setdefault(options.underlying, [])
-                self.router.class_shards[options.underlying] = options.shard or 0
+                self.router.settle(options.underlying, options.shard or 0, 0)
+            case m.MoveClass():
+                name, self.last_move = change.underlying, max(change.number, self.last_move)
+                self.classes[name] = altered(self.classes[name], shard=int(change.shard))
+                self.moves[name] = change
+                self.router.settle(name, change.shard, change.number)
             case m.AddSeries():
                 self._add_series(change)
             case m.SetMember(member=m.Member() as member):
@@ -117,6 +131,7 @@ class Directory:
                 s.symbol for each in self.series.values() for s in each if s.closing_only
             ],
             regular_closed=self.regular_closed,
+            moves=list(self.moves.values()),
         )
 
     def _load(self, saved: m.DirectorySnapshot) -> None:
@@ -128,6 +143,7 @@ class Directory:
         for change in (
             *map(m.SetClass, saved.classes),
             *saved.series,
+            *saved.moves,
             m.SetClosingOnly("", saved.closing_only, True),
             *map(m.SetMember, saved.members),
             *map(m.SetPort, saved.ports),
@@ -135,11 +151,9 @@ class Directory:
             self.learn(change)
 
     def _add_series(self, listing: m.AddSeries) -> None:
-        shard = self.classes[listing.underlying].shard
-        assert shard is not None
         self._listings.append(listing)
         for series_id, symbol in enumerate(listing.symbols, listing.first_id):
             series = parse_symbol(symbol, listing.underlying, series_id)
             self.series[listing.underlying].append(series)
             self.roots[series.root] = listing.underlying
-            self.router.add(series, shard)
+            self.router.add(series)

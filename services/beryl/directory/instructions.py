@@ -1,6 +1,6 @@
 """Checks a member's instruction, and says which shards must act on it and in which lanes."""
 
-from beryl.directory.router import Router
+from beryl.directory.router import Home, Router
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import MILLISECOND, SECOND, format_duration
@@ -65,15 +65,15 @@ def complete(router: Router, instruction: m.Instruction | None, kinds: list[int]
         if kind not in kinds:
             role = "trading" if kind == e.INTEREST_KIND_ORDER else "quoting"
             raise AccessError(f"the port lacks the {role} role")
-    if instruction.underlying and instruction.underlying not in router.class_shards:
-        raise unknown("class", instruction.underlying, router.class_shards)
+    if instruction.underlying and instruction.underlying not in router.homes:
+        raise unknown("class", instruction.underlying, router.homes)
     return instruction
 
 
 def parts_of(
     router: Router, instruction: m.Instruction, shards: int
-) -> list[tuple[int, int, m.Instruction]]:
-    """Shards, lanes and instructions. Each kind of interest is dealt with in its own lane."""
+) -> list[tuple[Home, int, m.Instruction]]:
+    """Homes, lanes and instructions. Each kind of interest is dealt with in its own lane."""
     lanes: list[tuple[int, m.Instruction]] = [(e.LANE_QUOTES, instruction)]
     if isinstance(instruction, m.MassCancel | m.Unblock):
         orders = [kind for kind in instruction.kinds if kind == e.INTEREST_KIND_ORDER]
@@ -84,8 +84,8 @@ def parts_of(
             if kinds
         ]
     underlying = instruction.underlying
-    wanted = [router.class_shards[underlying]] if underlying else range(shards)
-    return [(shard, lane, part) for shard in wanted for lane, part in lanes]
+    wanted = [router.homes[underlying]] if underlying else [Home(at, 0) for at in range(shards)]
+    return [(home, lane, part) for home in wanted for lane, part in lanes]
 
 
 def _kinds_of(instruction: m.Instruction) -> list[int]:

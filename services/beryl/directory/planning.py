@@ -23,6 +23,10 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
         case m.SetClass():
             given = required(change.option_class, "class")
             return [m.SetClass(validation.complete_class(directory, given, shards))]
+        case m.MoveClass():
+            return _move(directory, change, shards)
+        case m.SetShards():
+            raise InputError("a shard is added in the config file, or by moving a class to it")
         case m.AddSeries():
             return _add_series(directory, change)
         case m.SetMember():
@@ -60,6 +64,13 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
         case _:
             return plan_risk(directory, change)
     return [change]
+
+
+def _move(directory: Directory, change: m.MoveClass, shards: int) -> list[m.Change]:
+    source = validation.listed_class(directory, change.underlying).shard or 0
+    validation.check_shard(change.shard, shards)
+    move = m.MoveClass(change.underlying, change.shard, source, directory.last_move + 1)
+    return [] if change.shard == source else [move]
 
 
 def _keep_an_operator(directory: Directory, leaving: str) -> None:

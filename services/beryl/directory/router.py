@@ -16,23 +16,46 @@ _STRATEGIES_KEPT: Final = 100_000
 
 @final
 @mypyc_attr(acyclic=True)
+class Home:
+    """Where a class's requests go. `move` is the number of its last move, or zero."""
+
+    def __init__(self, shard: i64, move: i64) -> None:
+        self.shard = shard
+        self.move = move
+
+
+@final
+@mypyc_attr(acyclic=True)
 class Place:
-    def __init__(self, series: Series, shard: i64) -> None:
+    def __init__(self, series: Series, home: Home) -> None:
         self.series = series
         self.series_id: int = series.id
-        self.shard = shard
+        self.home = home
+
+    @property
+    def shard(self) -> i64:
+        return self.home.shard
 
 
 @final
 class Router:
     def __init__(self) -> None:
-        self.class_shards: dict[str, int] = {}
+        self.homes: dict[str, Home] = {}
         self._by_symbol: dict[str, Place] = {}
         self._by_id: dict[int, Place] = {}
         self._strategies: dict[str, Place] = {}
 
-    def add(self, series: Series, shard: int) -> None:
-        place = Place(series, shard)
+    def settle(self, underlying: str, shard: i64, move: i64) -> None:
+        home = self.homes.setdefault(underlying, Home(shard, move))
+        home.shard, home.move = shard, max(move, home.move)
+
+    def class_of(self, name: str | int) -> str:
+        """That of a series, by its symbol or its id, or of the class itself."""
+        place = self._by_id.get(name) if isinstance(name, int) else self._by_symbol.get(name)
+        return str(name) if place is None else place.series.underlying
+
+    def add(self, series: Series) -> None:
+        place = Place(series, self.homes[series.underlying])
         self._by_symbol[series.symbol] = place
         self._by_id[series.id] = place
 
@@ -75,4 +98,4 @@ class Router:
             name = leg.symbol if is_stock(leg) else self._series(leg.symbol).series.underlying
             if name != underlying:
                 raise InputError(f"{leg.symbol} is not of {underlying}, as the other legs are")
-        return Place(Series(A_STRATEGY, text_of(legs), underlying), first.shard)
+        return Place(Series(A_STRATEGY, text_of(legs), underlying), first.home)

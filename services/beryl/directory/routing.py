@@ -6,7 +6,7 @@ from mypy_extensions import i64
 
 from beryl.directory.instructions import ALL_KINDS, complete, parts_of
 from beryl.directory.labels import fault_in_labels
-from beryl.directory.router import A_STRATEGY, Router
+from beryl.directory.router import A_STRATEGY, Home, Router
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     LANE_ORDERS,
@@ -50,6 +50,7 @@ from beryl.model.messages import (
     Strategy,
 )
 from beryl.model.rejections import rejection_of
+from beryl.model.splitting import sides_of
 from beryl.model.strategies import is_strategy, text_of
 
 _NOWHERE: Final = -1
@@ -84,23 +85,6 @@ def _text(strategy: Strategy) -> str:
     return text[: MAX_STRATEGY_LENGTH + 1] or "+"
 
 
-def _part_of(bulk: Quotes, positions: list[int]) -> Quotes:
-    if len(positions) == len(bulk.sides):
-        return bulk
-    return Quotes(
-        bulk.number,
-        [bulk.symbols[index] for index in positions] if bulk.symbols else [],
-        [bulk.series[index] for index in positions],
-        [bulk.sides[index] for index in positions],
-        [bulk.prices[index] for index in positions],
-        [bulk.sizes[index] for index in positions],
-        positions,
-        bulk.post_only,
-        bulk.marking,
-        bulk.reference,
-    )
-
-
 def _lane(request: Request) -> i64:
     if isinstance(request, (CancelOrder, ReplaceOrder)):
         return LANE_QUOTES if request.equote else LANE_ORDERS
@@ -116,6 +100,8 @@ class Routing:
     ) -> None:
         self.batches: list[tuple[int, Requests]] = []
         self.rejections: list[Report] = []
+        # Batches before this one take no more, so that nothing overtakes an instruction.
+        self._first_open: i64 = 0
         self._router = router
         self._shards = shards
         self._mpid = port.mpid
@@ -190,16 +176,18 @@ class Routing:
             self._reject(control, REASON_BAD_INSTRUCTION, str(fault))
         else:
             parts = parts_of(self._router, instruction, self._shards)
-            for shard, lane, part in parts:
+            self._first_open = len(self.batches)
+            for home, lane, part in parts:
                 own = Control(control.number, part, len(parts), control.reference)
-                self._batch(shard, lane).requests.append(own)
+                self._batch(home, lane).requests.append(own)
+            self._first_open = len(self.batches)
 
     def _add(self, request: Request, id: str, symbol: str, lane: i64) -> str:
         place = self._router.find(symbol)
         if not is_valid_id(id):
             self._reject(request, REASON_BAD_ID, f"an id is {ID_RULE}")
         elif place is not None:
-            batch = self._batch(place.shard, lane)
+            batch = self._batch(place.home, lane)
             batch.requests.append(request)
             batch.has_complex = batch.has_complex or place.series_id == A_STRATEGY
             return place.series.symbol
@@ -236,28 +224,33 @@ class Routing:
         bulk.series = [0 if place is None else place.series_id for place in places]
         if given and A_STRATEGY in bulk.series:
             bulk.symbols = ["" if place is None else place.series.symbol for place in places]
-        shards: list[int] = [_NOWHERE if place is None else place.shard for place in places]
-        if shards.count(shards[0]) == count and shards[0] != _NOWHERE:
-            self._batch(shards[0], LANE_QUOTES).requests.append(bulk)
+        first = None if places[0] is None else places[0].home
+        if first is not None and all(e is not None and e.home is first for e in places):
+            self._batch(first, LANE_QUOTES).requests.append(bulk)
             return
-        for index, symbol in enumerate(given):
-            if shards[index] == _NOWHERE and is_strategy(symbol):
-                shards[index] = _BAD_STRATEGY
-        for shard in sorted(set(shards)):
-            part = _part_of(bulk, [index for index in range(count) if shards[index] == shard])
+        parts: dict[tuple[int, int], list[int]] = {}
+        for index, place in enumerate(places):
+            if place is not None:
+                key = int(place.home.shard), int(place.home.move)
+            else:
+                key = _BAD_STRATEGY if given and is_strategy(given[index]) else _NOWHERE, 0
+            parts.setdefault(key, []).append(index)
+        for shard, move in sorted(parts):
+            part = sides_of(bulk, parts[shard, move])
             if shard == _NOWHERE:
                 self._reject(part, REASON_UNKNOWN_SERIES, "")
             elif shard == _BAD_STRATEGY:
                 self._reject(part, REASON_BAD_STRATEGY, "")
             else:
-                self._batch(shard, LANE_QUOTES).requests.append(part)
+                self._batch(Home(shard, move), LANE_QUOTES).requests.append(part)
 
-    def _batch(self, shard: i64, lane: i64) -> Requests:
-        for batch_shard, batch in self.batches:
-            if batch_shard == shard and batch.lane == lane:
+    def _batch(self, home: Home, lane: i64) -> Requests:
+        for index in range(self._first_open, i64(len(self.batches))):
+            shard, batch = self.batches[index]
+            if shard == home.shard and batch.lane == lane and batch.move == home.move:
                 return batch
-        batch = Requests(self._mpid, self._session, lane, None, self._terms)
-        self.batches.append((shard, batch))
+        batch = Requests(self._mpid, self._session, lane, None, self._terms, move=home.move)
+        self.batches.append((home.shard, batch))
         return batch
 
     def _reject(self, request: Request, reason: i64, text: str) -> None:

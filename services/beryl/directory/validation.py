@@ -166,14 +166,20 @@ def _shard(directory: Directory, given: m.OptionClass, shards: int) -> int | Non
     old = directory.classes.get(given.underlying)
     if old is not None:
         if given.shard not in (None, old.shard):
-            raise InputError(f"{given.underlying} is on shard {old.shard} and cannot move")
+            raise InputError(
+                f"{given.underlying} is on shard {old.shard}; beryl admin move moves it"
+            )
         return old.shard
     if given.shard is None:
         load = Counter(options.shard for options in directory.classes.values())
         return min(range(shards), key=lambda shard: load[shard])
-    if not 0 <= given.shard < shards:
-        raise InputError(f"there is no shard {given.shard}; they run from 0 to {shards - 1}")
-    return given.shard
+    return check_shard(given.shard, shards)
+
+
+def check_shard(shard: int, shards: int) -> int:
+    if not 0 <= shard < shards:
+        raise InputError(f"there is no shard {shard}; they run from 0 to {shards - 1}")
+    return shard
 
 
 def _check_plmm(member: m.Member, underlying: str) -> None:

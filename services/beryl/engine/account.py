@@ -18,6 +18,7 @@ from beryl.model.messages import (
     SessionMarks,
     SetArm,
     SetArm2Class,
+    Sweep,
     Usage,
 )
 
@@ -39,6 +40,8 @@ class Account:
         self.watched: dict[str, Presence] = {}
         self.lost_ports: dict[str, int] = {}
         self.blocks: list[Block] = []
+        # Its latest instructions for every class, oldest first.
+        self.sweeps: list[Sweep] = []
         # By class, which is empty for all.
         self.arm: dict[str, SetArm] = {}
         self.arm2: dict[str, SetArm2Class] = {}
@@ -74,8 +77,9 @@ class Account:
 
     def find(self, id: str, code: i64) -> OrderState | None:
         """An open order, or one that is finished and not yet forgotten."""
-        order = self.orders.get(id, code)
-        return self.finished.find(id, code) if order is None else order.state()
+        if self.orders.get(id, code) is None:
+            return self.finished.find(id, code)
+        return self.orders.all_named(id, code)[0].state()
 
     def latest(self, order_id: i64) -> OrderState | None:
         """An order under whatever id it has now. This is slow."""
@@ -105,11 +109,7 @@ class Account:
 
     def retire(self, order: Interest, status: i64) -> None:
         """Leaves a finished copy of an open order under its id."""
-        self.orders.remove(order)
-        if order.kind == INTEREST_KIND_EQUOTE:
-            self.open_equotes -= 1
-        elif order.terms is not None:
-            self.complex_orders -= 1
+        self.release(order)
         if order.terms is None:
             self.finished.add(order, status)
         else:
@@ -117,11 +117,29 @@ class Account:
             state.status = status
             self.finished.restore(state)
 
-    def active_session(self, session: str) -> SessionMarks:
-        marks = self.sessions.pop(session, None)
-        if marks is None:
-            marks = SessionMarks(session)
-            if len(self.sessions) == SESSIONS_KEPT:
-                del self.sessions[next(iter(self.sessions))]
-        self.sessions[session] = marks
-        return marks
+    def release(self, order: Interest) -> None:
+        """Forgets an open order."""
+        self.orders.remove(order)
+        if order.kind == INTEREST_KIND_EQUOTE:
+            self.open_equotes -= 1
+        elif order.terms is not None:
+            self.complex_orders -= 1
+
+    def totals(self) -> list[int]:
+        """What counts toward each of the limits on open interest."""
+        return [
+            self.open_orders(),
+            self.open_contracts,
+            self.complex_orders,
+            self.complex_contracts,
+        ]
+
+
+def active_session(sessions: dict[str, SessionMarks], session: str) -> SessionMarks:
+    marks = sessions.pop(session, None)
+    if marks is None:
+        marks = SessionMarks(session)
+        if len(sessions) >= SESSIONS_KEPT:
+            del sessions[next(iter(sessions))]
+    sessions[session] = marks
+    return marks

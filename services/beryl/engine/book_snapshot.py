@@ -95,6 +95,7 @@ def save_interest(interest: Interest) -> InterestSnapshot:
         paired=interest.paired,
         price=interest.price,
         details=interest.details,
+        was_managed=interest.was_managed,
         cancel_on_disconnect=interest.cancel_on_disconnect,
         terms=None if interest.terms is None else _save_terms(interest, interest.terms),
     )
@@ -148,6 +149,7 @@ def load_interest(market: Market, book: Book, saved: InterestSnapshot) -> Intere
     interest.post_only, interest.dnr = state.post_only, state.dnr
     interest.attributable, interest.closing = state.attributable, state.closing
     interest.arrival, interest.turner, interest.paired = saved.arrival, saved.turner, saved.paired
+    interest.was_managed = saved.was_managed
     interest.mvp, interest.protection = saved.mvp, saved.protection
     interest.ending, interest.resubmissions = saved.ending, saved.resubmissions
     return interest

@@ -1,7 +1,12 @@
 """Carries out an instruction to a member's protections, from the member or from the operator."""
 
+from typing import Final
+
+from mypy_extensions import i64
+
 from beryl.engine.account import Account
 from beryl.engine.complex.orders import side_named
+from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import mass_cancel, purge, seats_of, unblock
 from beryl.engine.seat import side_key
@@ -13,6 +18,7 @@ from beryl.model.enums import (
     REASON_NOT_PERMITTED,
 )
 from beryl.model.lanes import mark_of
+from beryl.model.message import altered
 from beryl.model.messages import (
     ActFor,
     Control,
@@ -21,21 +27,27 @@ from beryl.model.messages import (
     MassCancel,
     Purge,
     Reenter,
-    ResetArm2Class,
     ResetSsp,
+    SessionMarks,
     SetArm,
     SetArm2Class,
+    Sweep,
     Unblock,
 )
 from beryl.model.phrases import instruction_phrase
 
+_SWEEPS_KEPT: Final = 32
 
-def control(market: Market, account: Account, request: Control, port: str) -> None:
+
+def control(market: Market, account: Account, request: Control, lane: i64, port: str) -> None:
     """The result comes last, behind the cancellations."""
     result = ControlResult(parts=request.parts, reference=request.reference)
     instruction = request.instruction
     assert instruction is not None
     _carry_out(market, account, instruction, False, result)
+    if not instruction.underlying:
+        account.sweeps = account.sweeps[1 - _SWEEPS_KEPT :]
+        account.sweeps.append(Sweep(market.out.session, lane, request.number, instruction))
     if not result.reason and isinstance(instruction, (SetArm, SetArm2Class)):
         _announce(market, account, instruction, port)
     market.out.tell(account, result)
@@ -55,14 +67,54 @@ def act_for(market: Market, change: ActFor, author: str) -> None:
             _announce(market, account, instruction, author)
         return
     # The request itself follows, to be answered and to take what the session sent ahead of it.
-    if waiting.number > mark_of(account.sessions.get(waiting.session), waiting.lane):
+    listed = market.classes.get(instruction.underlying)
+    sessions = listed.marks.get(change.mpid, {}) if listed and listed.move else account.sessions
+    if waiting.number > mark_of(sessions.get(waiting.session), waiting.lane):
         _carry_out(market, account, instruction, False, ControlResult())
 
 
-def reset_arm2_class(market: Market, change: ResetArm2Class) -> None:
-    for seat in seats_of(market, market.accounts[change.mpid], change.underlying):
-        seat.arm2_engaged = False
-        seat.arm_stamps = []
+def act_in_class(market: Market, listed: ListedClass, change: ActFor, author: str) -> None:
+    """For a class that was on its way when the shard had the directive."""
+    account, instruction, waiting = (
+        market.accounts[change.mpid],
+        change.instruction,
+        change.undelivered,
+    )
+    assert instruction is not None
+    if waiting is None and instruction.underlying:
+        act_for(market, change, author)
+    elif waiting is None or waiting.number > mark_of(
+        listed.marks.get(change.mpid, {}).get(waiting.session), waiting.lane
+    ):
+        _repeat(market, listed, account, instruction, waiting is None)
+
+
+def sweep_class(
+    market: Market, listed: ListedClass, account: Account, marks: SessionMarks, lane: i64
+) -> None:
+    """Repeats in one class the session's instructions for every class that lie beyond its marks."""
+    done = mark_of(marks, lane)
+    for sweep in account.sweeps:
+        is_beyond = sweep.number > done and sweep.lane == lane and sweep.session == marks.session
+        if is_beyond and sweep.instruction is not None:
+            _repeat(market, listed, account, sweep.instruction, False)
+
+
+def reset_arm2_class(listed: ListedClass, mpid: str) -> None:
+    seat = listed.seats.get(mpid)
+    if seat is not None:
+        seat.arm2_engaged, seat.arm_stamps = False, []
+
+
+def _repeat(
+    market: Market, listed: ListedClass, account: Account, asked: Instruction, by_operator: bool
+) -> None:
+    """The shard has the blocks and settings of an instruction for every class already."""
+    narrowed = altered(asked, underlying=listed.underlying)
+    if isinstance(narrowed, MassCancel):
+        narrowed.block = narrowed.block and asked.underlying != ""
+    if not isinstance(narrowed, (SetArm, SetArm2Class)):
+        _carry_out(market, account, narrowed, by_operator, ControlResult())
 
 
 def _carry_out(

@@ -13,7 +13,6 @@ from beryl.engine.opening.waiting import stop_managing
 from beryl.engine.removal import cancel_equotes, cancel_order
 from beryl.engine.seat import BOTH_SEGMENTS, seat_of
 from beryl.model.enums import REASON_HALT, REASON_LULD, TRADING_STATE_CLOSED, TRADING_STATE_OPEN
-from beryl.model.messages import ClassNotice
 from beryl.model.settings import MANUAL_REOPEN_DELAY, REOPEN_DELAY
 
 
@@ -31,14 +30,14 @@ def follow_halts(market: Market, listed: ListedClass, is_manual: bool) -> None:
         _resume(market, listed, market.setting(MANUAL_REOPEN_DELAY if is_manual else REOPEN_DELAY))
     if luld and not was_luld:
         _enter_limit_state(market, listed)
-    market.out.publish(listed, notice_of(listed))
+    market.out.publish(listed, listed.notice())
     for book in listed.books:
         begin_opening(market, book)
 
 
 def reopen(market: Market, listed: ListedClass) -> None:
     listed.reopens = 0
-    market.out.publish(listed, notice_of(listed))
+    market.out.publish(listed, listed.notice())
     for book in _unclosed(listed):
         book.set_state(listed.unopened_state())
         begin_opening(market, book)
@@ -52,10 +51,6 @@ def suspend(market: Market, book: Book, state: i64) -> None:
     book.set_state(state)
     if book.managed or book.routing:
         stop_managing(market, book)
-
-
-def notice_of(listed: ListedClass) -> ClassNotice:
-    return ClassNotice(0, 0, listed.underlying, listed.halted, listed.reopens, listed.luld)
 
 
 def _halt(market: Market, listed: ListedClass) -> None:

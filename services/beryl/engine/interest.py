@@ -78,6 +78,7 @@ class Interest:
         self.post_only = False
         # It rests short of its limit, and follows the market (Rule 515(c), (d), (i)).
         self.managed = False
+        self.was_managed = False
         self.dnr = False
         self.iso = False
         self.attributable = False

@@ -17,7 +17,7 @@ from beryl.model.enums import (
     TRADING_STATE_OPEN,
     TRADING_STATE_PRE_OPEN,
 )
-from beryl.model.messages import OptionClass, UnderlyingQuote
+from beryl.model.messages import ClassNotice, OptionClass, SessionMarks, UnderlyingQuote
 
 if TYPE_CHECKING:
     from beryl.engine.book import Book
@@ -43,6 +43,9 @@ class ListedClass:
         # The makers that have quoted here, by MPID.
         self.seats: dict[str, Seat] = {}
         self.feed_sequence: i64 = 0
+        # The move that brought it here, if one did. It then has marks, by MPID and session.
+        self.move: i64 = 0
+        self.marks: dict[str, dict[str, SessionMarks]] = {}
         self.options = options
         self.ticks: i64 = 0
         self.min_quote: i64 = 0
@@ -67,6 +70,9 @@ class ListedClass:
     def all_books(self) -> list[Book]:
         """Those of its series, and then of its strategies."""
         return self.books + [each.book for each in self.strategies]
+
+    def notice(self) -> ClassNotice:
+        return ClassNotice(0, 0, self.underlying, self.halted, self.reopens, self.luld)
 
     def may_open(self) -> bool:
         is_held = self.halted or self.reopens != 0 or self.luld

@@ -15,7 +15,7 @@ from beryl.engine.timers import Timers
 from beryl.model.enums import PROTECTION_ARM2_FIRM, PROTECTION_RPM
 from beryl.model.halts import Halts
 from beryl.model.latches import Latches
-from beryl.model.messages import RouteOrder, Series, SetArm, StockLeg
+from beryl.model.messages import Expectation, Junction, RouteOrder, Series, SetArm, StockLeg
 from beryl.model.policy import Policy
 from beryl.model.settings import (
     ARM_PERCENT,
@@ -88,6 +88,13 @@ class Market:
         self.routes: dict[int, Route] = {}
         self.overdue_routes: i64 = 0
         self.routes_sent: i64 = 0
+        # The number of the last move of any class. The rest are by the number of a move: the
+        # classes on their way here, those that have arrived, and the events of those that left.
+        self.moves: i64 = 0
+        self.expected: dict[int, Expectation] = {}
+        self.arrived: dict[int, ListedClass] = {}
+        self.departures: dict[int, int] = {}
+        self.junctions: list[Junction] = []
         self.read_policy()
 
     def read_policy(self) -> None:

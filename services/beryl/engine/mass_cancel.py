@@ -92,13 +92,21 @@ def pull_quotes(market: Market, account: Account, underlying: str, reason: i64) 
 
 def follow_engagement(market: Market, engagement: Engagement) -> None:
     for account in [each for each in market.accounts.values() if each.mpid in engagement.mpids]:
-        if engagement.protection != PROTECTION_RPM:
-            for seat in _appointed_seats(market, account, ""):
-                hold_quotes(market, seat, REASON_ARM2)
-        elif engagement.action == RPM_ACTION_CANCEL:
-            for order in account.orders.oldest_first():
-                if order.kind == INTEREST_KIND_ORDER and order.time_in_force == TIME_IN_FORCE_DAY:
-                    cancel_order(market.out, order, REASON_RPM)
+        enforce(market, account, engagement.protection, engagement.action, "")
+
+
+def enforce(
+    market: Market, account: Account, protection: i64, action: i64, underlying: str
+) -> None:
+    """What RPM or ARM2 firm protection does to one class, or to all."""
+    if protection != PROTECTION_RPM:
+        for seat in _appointed_seats(market, account, underlying):
+            hold_quotes(market, seat, REASON_ARM2)
+    elif action == RPM_ACTION_CANCEL:
+        for order in account.orders.oldest_first():
+            is_day = order.kind == INTEREST_KIND_ORDER and order.time_in_force == TIME_IN_FORCE_DAY
+            if is_day and underlying in ("", order.side.book.listed.underlying):
+                cancel_order(market.out, order, REASON_RPM)
 
 
 def seats_of(market: Market, account: Account, underlying: str) -> list[Seat]:

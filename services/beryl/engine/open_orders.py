@@ -9,6 +9,7 @@ from mypy_extensions import i64
 
 if TYPE_CHECKING:
     from beryl.engine.interest import Interest
+    from beryl.engine.listed_class import ListedClass
 
 _FIRST_PLACES: Final = 16
 
@@ -34,6 +35,19 @@ class OpenOrders:
                     return order
             at = (at + 1) & mask
         return None
+
+    def all_named(self, id: str, code: i64) -> list[Interest]:
+        """Each shard gives out ids by itself, so a class that moves may bring a second of one."""
+        mask: i64 = len(self._codes) - 1
+        at = code & mask
+        found: list[Interest] = []
+        while self._codes[at] != 0:
+            order = self._orders[at]
+            if order is not None and order.id == id:
+                found.append(order)
+            at = (at + 1) & mask
+        found.sort(key=lambda order: order.order_id)
+        return found
 
     def add(self, order: Interest) -> None:
         self.count += 1
@@ -62,6 +76,9 @@ class OpenOrders:
         orders = [order for order in self._orders if order is not None]
         orders.sort(key=lambda order: (order.arrival, order.order_id))
         return orders
+
+    def within(self, listed: ListedClass) -> list[Interest]:
+        return [e for e in self._orders if e is not None and e.side.book.listed is listed]
 
     def _put(self, order: Interest | None, code: i64) -> None:
         codes = self._codes

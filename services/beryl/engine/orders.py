@@ -218,7 +218,10 @@ def _open_order(
     """The member's own open order of that id; if it cannot be changed, the request is rejected."""
     code = code_of(id)
     order = account.orders.get(id, code)
-    if order is not None and order.side.book.is_named(symbol):
+    if order is not None and not order.side.book.is_named(symbol):
+        named = [e for e in account.orders.all_named(id, code) if e.side.book.is_named(symbol)]
+        order = named[0] if named else None
+    if order is not None:
         if order.paired:
             refusal = Refusal(REASON_AUCTION, "a paired order cannot be cancelled or replaced")
         elif equote_only and order.kind != INTEREST_KIND_EQUOTE:

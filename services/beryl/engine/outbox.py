@@ -96,6 +96,11 @@ class Outbox:
             account.usage = None
         self._users.clear()
 
+    def record_move(self, account: Account, move: i64, carried: list[int]) -> None:
+        usage = self.usage(account)
+        usage.move, usage.carried = move, carried
+        self.record_usage()
+
     def publish(self, listed: ListedClass, update: MarketUpdate) -> None:
         listed.feed_sequence += 1
         update.sequence = listed.feed_sequence
@@ -105,9 +110,14 @@ class Outbox:
     def announce(self, book: Book, notice: AuctionNotice) -> None:
         """Publishes an auction, or an opening's timer, that is now running."""
         notice.product, notice.auction_id = book.series_id, book.listed.feed_sequence + 1
-        self.publish(book.listed, notice)
         if self.tap is not None:
-            self.tap.note_auction(book, notice)
+            self.tap.note_auction(book, notice, self.updates, self.stamp)
+        self.publish(book.listed, notice)
+
+    def reset(self, listed: ListedClass, date: i64, gone: bool) -> None:
+        """Has the feeds tell of the class afresh, or of its going."""
+        if self.tap is not None:
+            self.tap.note_reset(listed, date, gone, self.updates, self.stamp)
 
     def _send(self, account: Account, report: Report) -> None:
         if account is self.asker:

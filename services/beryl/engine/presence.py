@@ -29,14 +29,22 @@ def note_presence(market: Market, news: Presence) -> None:
     account.watched.pop(news.session, None)
     if news.state == SESSION_STATE_LOST:
         account.lost_ports[terms.port] = market.out.stamp
+    end_session(market, account, news.session, terms, "")
+
+
+def end_session(
+    market: Market, account: Account, session: str, terms: SessionTerms, underlying: str
+) -> None:
+    """In one class, or in all."""
     if terms.quoting and not _has_quoting_session(account):
-        pull_quotes(market, account, "", REASON_DISCONNECT)
-        cancel_equotes(market.out, account, "", REASON_DISCONNECT)
+        pull_quotes(market, account, underlying, REASON_DISCONNECT)
+        cancel_equotes(market.out, account, underlying, REASON_DISCONNECT)
     if terms.cancel_on_disconnect or terms.watched:
         for order in account.orders.oldest_first():
             stays = order.paired or order.time_in_force == TIME_IN_FORCE_GTC
             is_asked = terms.cancel_on_disconnect or order.cancel_on_disconnect
-            if order.session == news.session and is_asked and not stays:
+            is_in_scope = underlying in ("", order.side.book.listed.underlying)
+            if order.session == session and is_asked and is_in_scope and not stays:
                 cancel_order(market.out, order, REASON_DISCONNECT)
 
 

@@ -2,10 +2,9 @@
 
 from typing import Final
 
-from beryl.engine.complex.listing import definition_of
 from beryl.engine.complex.views import view_strategy
 from beryl.engine.display import displayed, national_best
-from beryl.engine.halting import notice_of
+from beryl.engine.feeds.notices import definition
 from beryl.engine.interest import Interest
 from beryl.engine.levels import BookSide
 from beryl.engine.market import Market
@@ -20,7 +19,6 @@ from beryl.model.messages import (
     OrderList,
     OrdersQuery,
     PriceLevel,
-    SessionMarks,
     SourceStatus,
 )
 from beryl.model.settings import RECONNECT_DELAY
@@ -35,8 +33,10 @@ def list_orders(market: Market, mpid: str, query: OrdersQuery) -> OrderList:
     if account is None:
         return OrderList()
     if query.id:
-        one = account.find(query.id, code_of(query.id))
-        found = [] if one is None else [one]
+        code = code_of(query.id)
+        found = [each.state() for each in account.orders.all_named(query.id, code)]
+        finished = None if found else account.finished.find(query.id, code)
+        found += [] if finished is None else [finished]
     else:
         quotes = _quotes(market, mpid, query.symbol) if query.quotes else []
         found = [each.state() for each in account.orders.oldest_first() + quotes]
@@ -71,11 +71,11 @@ def market_snapshot(market: Market, underlying: str) -> MarketBatch:
         return batch
     batch.through = listed.feed_sequence
     if listed.halted or listed.reopens or listed.luld:
-        batch.updates.append(notice_of(listed))
+        batch.updates.append(listed.notice())
         batch.updates[-1].stamp = market.out.stamp
     for book in listed.all_books():
         if book.strategy is not None:
-            batch.updates.append(definition_of(book.strategy))
+            batch.updates.append(definition(book))
             batch.updates[-1].stamp = market.out.stamp
         top = book.top()
         top.stamp = market.out.stamp
@@ -84,11 +84,6 @@ def market_snapshot(market: Market, underlying: str) -> MarketBatch:
             if update is not None:
                 batch.updates.append(altered(update, sequence=0))
     return batch
-
-
-def session_marks(market: Market, mpid: str, session: str) -> SessionMarks | None:
-    account = market.accounts.get(mpid)
-    return None if account is None else account.sessions.get(session)
 
 
 def reconnect_in(market: Market, mpid: str, port: str, now: int) -> int:

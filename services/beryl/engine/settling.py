@@ -6,7 +6,6 @@ from beryl.engine.away.uncrossing import uncross
 from beryl.engine.book import Book
 from beryl.engine.complex.evaluation import evaluate_woken
 from beryl.engine.complex.listing import wake, wake_all
-from beryl.engine.feeds.notices import series_notice
 from beryl.engine.market import Market
 from beryl.engine.opening.process import review_opening
 
@@ -65,8 +64,8 @@ def _settle_watched(market: Market, book: Book) -> None:
 
 def _publish(market: Market, book: Book) -> bool:
     out = market.out
-    if out.tap is not None and book.state != book.published_state and book.strategy is None:
-        out.updates.append(series_notice(book, out.stamp))
+    if out.tap is not None and book.state != book.published_state:
+        out.tap.note_state(book, out.updates, out.stamp)
     is_news = book.take_news()
     if is_news:
         out.publish(book.listed, book.top())

@@ -4,6 +4,7 @@ from typing import final
 
 from mypy_extensions import i64
 
+from beryl.engine.account import active_session
 from beryl.engine.admission import Admission
 from beryl.engine.auctions.conduct import conclude
 from beryl.engine.auctions.pairing import new_cross
@@ -12,11 +13,12 @@ from beryl.engine.away.route_results import take_result, time_out
 from beryl.engine.complex.lifecycle import fire
 from beryl.engine.complex.listing import wake_all
 from beryl.engine.complex.pairing import new_complex_cross
-from beryl.engine.controls import control
-from beryl.engine.directives import carry_out, concerns
+from beryl.engine.controls import control, sweep_class
+from beryl.engine.directives import carry_out, concerns, receive_class
 from beryl.engine.halting import reopen
 from beryl.engine.market import Market
 from beryl.engine.mass_cancel import follow_engagement
+from beryl.engine.moving.residence import unmoved_part
 from beryl.engine.opening.process import end_timer
 from beryl.engine.orders import cancel_request, new_equote, new_order, replace_order
 from beryl.engine.presence import note_presence, watch
@@ -37,6 +39,7 @@ from beryl.model.messages import (
     Engagement,
     EQuote,
     Event,
+    Handover,
     MarketUpdate,
     NewOrder,
     Presence,
@@ -129,7 +132,9 @@ class Shard:
     def _fire(self, timer: Timer) -> None:
         market = self.market
         market.timers.forget_through(timer)
-        listed, book = market.classes[timer.underlying], market.book_by_id(timer.series)
+        listed, book = market.classes.get(timer.underlying), market.book_by_id(timer.series)
+        if listed is None:  # It has moved away.
+            return
         if book is None:
             if timer.series == 0 and listed.reopens == timer.due:
                 reopen(market, listed)
@@ -145,36 +150,49 @@ class Shard:
         self.following[relayed.source] = relayed.through if event is None else event.sequence
         if isinstance(event, Directive):
             carry_out(self.market, event)
+        elif isinstance(event, Handover):
+            receive_class(self.market, event)
         elif isinstance(event, Engagement):
             self.market.latches.learn(event)
             self.market.read_policy()
             follow_engagement(self.market, event)
 
     def _serve(self, batch: Requests) -> None:
-        out = self.market.out
-        account = self.market.accounts[batch.mpid]
-        marks = account.active_session(batch.session)
+        market, out = self.market, self.market.out
+        account, listed = market.accounts[batch.mpid], market.arrived.get(batch.move)
         watch(account, batch.session, batch.terms)
         is_quotes = batch.lane == LANE_QUOTES
         usage = Usage() if is_quotes else out.usage(account)
         admission = Admission(account, batch.verdict or Verdict(), usage)
+        if listed is None and batch.move != 0:
+            return
+        sessions = account.sessions if listed is None else listed.marks.setdefault(batch.mpid, {})
+        marks = active_session(sessions, batch.session)
         done: i64 = mark_of(marks, batch.lane)
+        was_done = done
+        is_sifted = market.moves != 0 and listed is None
         has_quarantined = len(batch.quarantined) > 0
         out.asker, out.session = account, marks.session  # Its orders share this copy of the name.
         for request in batch.requests:
             if request.number > done:  # Otherwise it is a resend of one that has had its effect.
                 done = request.number
                 out.request = done
+                own = unmoved_part(market, request) if is_sifted else request
+                if own is None:
+                    continue
                 if has_quarantined and request.number in batch.quarantined:
-                    out.tell(account, _quarantined(request))
+                    out.tell(account, _quarantined(own))
                 else:
-                    self._dispatch(batch, admission, request)
-                settle(self.market)
+                    self._dispatch(batch, admission, own)
+                settle(market)
         out.asker = None
         if is_quotes:
             marks.quotes = done
         else:
             marks.orders = done
+        # An instruction for every class may have overtaken these while they waited for theirs.
+        if listed is not None and account.sweeps and done > was_done:
+            sweep_class(market, listed, account, marks, batch.lane)
 
     def _dispatch(self, batch: Requests, admission: Admission, request: Request) -> None:
         market, account = self.market, admission.account
@@ -193,7 +211,8 @@ class Shard:
         elif isinstance(request, Cross):
             new_complex_cross(market, admission, request)
         elif isinstance(request, Control):
-            control(market, account, request, "" if batch.terms is None else batch.terms.port)
+            port = "" if batch.terms is None else batch.terms.port
+            control(market, account, request, batch.lane, port)
 
 
 def _quarantined(request: Request) -> Report:

@@ -11,13 +11,16 @@ from beryl.engine.seat import Seat, seat_of
 from beryl.model.halts import Halts
 from beryl.model.ids import code_of
 from beryl.model.latches import Latches
+from beryl.model.message import altered
 from beryl.model.messages import (
     AccountSnapshot,
     ClassSnapshot,
+    Departure,
     ExecutionSnapshot,
     LostPort,
     RouteSnapshot,
     SeatSnapshot,
+    SessionMarks,
     ShardSnapshot,
 )
 from beryl.model.policy import Policy
@@ -37,11 +40,15 @@ def save(market: Market) -> ShardSnapshot:
         halts=market.halts.changes(),
         routes_sent=market.routes_sent,
         strategies_made=market.strategies_made,
-        routes=[_save_route(route) for route in market.routes.values()],
+        moves=market.moves,
+        expected=list(market.expected.values()),
+        departures=[Departure(move, sequence) for move, sequence in market.departures.items()],
+        junctions=list(market.junctions),
+        routes=[save_route(route) for route in market.routes.values()],
         policy=market.policy.changes(),
         latches=market.latches.snapshot(),
         accounts=[_save_account(account) for account in market.accounts.values()],
-        classes=[_save_class(listed) for listed in market.classes.values()],
+        classes=[save_class(listed) for listed in market.classes.values()],
     )
 
 
@@ -53,34 +60,42 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.term, market.halts = saved.term, Halts(saved.halts)
     market.routes_sent, market.strategies_made = saved.routes_sent, saved.strategies_made
     market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
+    market.moves, market.departures = saved.moves, {e.move: e.sequence for e in saved.departures}
+    market.junctions = list(saved.junctions)
+    market.expected = {each.move.number: each for each in saved.expected if each.move is not None}
     for account in saved.accounts:
         _load_account(market, account)
     for saved_class in saved.classes:
-        _load_class(market, saved_class)
+        load_class(market, saved_class)
     for route in saved.routes:
-        _load_route(market, route)
+        load_route(market, route)
     market.read_policy()
     for listed in market.classes.values():
-        for strategy in listed.strategies:
-            derive(market, strategy)
-        for book in listed.all_books():  # There is no news.
-            book.take_news()
+        finish_loading(market, listed)
+
+
+def finish_loading(market: Market, listed: ListedClass) -> None:
+    for strategy in listed.strategies:
+        derive(market, strategy)
+    for book in listed.all_books():  # There is no news.
+        book.take_news()
     while market.out.touched.take() is not None:
         pass
 
 
-def _save_route(route: Route) -> RouteSnapshot:
+def save_route(route: Route) -> RouteSnapshot:
     saved, order = RouteSnapshot(route.sent, stock_leg=route.stock_leg), route.order
     if order is not None:
         saved.mpid, saved.id = order.owner.mpid, order.id
     return saved
 
 
-def _load_route(market: Market, saved: RouteSnapshot) -> None:
+def load_route(market: Market, saved: RouteSnapshot) -> None:
     assert saved.route is not None
     route = market.routes[saved.route.route_id] = Route(saved.route, None, saved.stock_leg)
     if saved.id:
-        route.order = market.accounts[saved.mpid].orders.get(saved.id, code_of(saved.id))
+        named = market.accounts[saved.mpid].orders.all_named(saved.id, code_of(saved.id))
+        route.order = next(each for each in named if each.order_id == route.sent.order_id)
     if not route.is_awaited():
         market.overdue_routes += 1
 
@@ -91,6 +106,7 @@ def _save_account(account: Account) -> AccountSnapshot:
         sessions=list(account.sessions.values()),
         finished=account.finished.oldest_first(),
         blocks=account.blocks,
+        sweeps=account.sweeps,
         arm=list(account.arm.values()),
         arm2=list(account.arm2.values()),
         watched=list(account.watched.values()),
@@ -102,7 +118,7 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
     assert saved.member is not None
     account = Account(saved.member)
     account.sessions = {marks.session: marks for marks in saved.sessions}
-    account.blocks = saved.blocks
+    account.blocks, account.sweeps = saved.blocks, saved.sweeps
     account.arm = {setting.underlying: setting for setting in saved.arm}
     account.arm2 = {setting.underlying: setting for setting in saved.arm2}
     account.watched = {presence.session: presence for presence in saved.watched}
@@ -112,7 +128,7 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
     market.accounts[account.mpid] = account
 
 
-def _save_class(listed: ListedClass) -> ClassSnapshot:
+def save_class(listed: ListedClass) -> ClassSnapshot:
     books = [save_book(book) for book in listed.books]
     seats = [_save_seat(seat) for seat in listed.seats.values()]
     return ClassSnapshot(
@@ -124,10 +140,16 @@ def _save_class(listed: ListedClass) -> ClassSnapshot:
         listed.reopens,
         listed.underlying_quote,
         [save_strategy(each) for each in listed.strategies],
+        listed.move,
+        [
+            altered(e, mpid=mpid)
+            for mpid in sorted(listed.marks)
+            for e in listed.marks[mpid].values()
+        ],
     )
 
 
-def _load_class(market: Market, saved: ClassSnapshot) -> None:
+def load_class(market: Market, saved: ClassSnapshot) -> None:
     assert saved.option_class is not None
     listed = ListedClass(saved.option_class, saved.state)
     listed.feed_sequence, listed.underlying_quote = saved.feed_sequence, saved.underlying_quote
@@ -136,6 +158,11 @@ def _load_class(market: Market, saved: ClassSnapshot) -> None:
     if listed.reopens:
         market.timers.add(listed.reopens, listed.underlying, 0)
     market.classes[listed.underlying] = listed
+    if saved.move != 0:
+        listed.move, market.arrived[saved.move] = saved.move, listed
+    for marks in saved.marks:
+        own = SessionMarks(marks.session, marks.orders, marks.quotes)
+        listed.marks.setdefault(marks.mpid, {})[marks.session] = own
     for seat in saved.seats:
         seat_of(market.accounts[seat.mpid], listed)
     for book in saved.books:
@@ -161,7 +188,7 @@ def _load_seat(market: Market, seat: Seat, saved: SeatSnapshot) -> None:
     seat.quotes_held, seat.equotes_held = saved.quotes_held, saved.equotes_held
     seat.arm2_engaged, seat.arm_stamps, seat.ssp = (
         saved.arm2_engaged,
-        saved.arm_stamps,
+        list(saved.arm_stamps),
         set(saved.ssp),
     )
     for each in saved.executions:

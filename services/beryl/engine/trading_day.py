@@ -7,7 +7,7 @@ from beryl.engine.away.markets import clear_away
 from beryl.engine.book import Book
 from beryl.engine.complex.lifecycle import start_strategies_day, stop_auctions
 from beryl.engine.finished import FinishedOrders
-from beryl.engine.halting import notice_of, suspend
+from beryl.engine.halting import suspend
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market
 from beryl.engine.opening.process import begin_opening
@@ -26,21 +26,23 @@ from beryl.model.enums import (
 
 
 def start_day(market: Market, date: i64) -> None:
-    market.trading_date = date
-    market.closed = False
+    market.trading_date, market.closed = date, False
     for account in market.accounts.values():
         account.finished = FinishedOrders()
-    for listed in market.classes.values():
-        listed.state = TRADING_STATE_PRE_OPEN
-        start_strategies_day(market, listed)
-        for book in listed.books:
-            book.last_sale, book.has_opened = None, False
-            if book.expiry >= date:
-                book.set_state(listed.unopened_state())
-                continue
-            # Its last day fell between two trading days.
-            for order in book.resting() + book.waiting():
-                cancel_order(market.out, order, REASON_SERIES_EXPIRED)
+
+
+def start_class(market: Market, listed: ListedClass, date: i64) -> None:
+    listed.state = TRADING_STATE_PRE_OPEN
+    start_strategies_day(market, listed)
+    for book in listed.books:
+        book.last_sale, book.has_opened = None, False
+        if book.expiry >= date:
+            book.set_state(listed.unopened_state())
+            continue
+        # Its last day fell between two trading days.
+        for order in book.resting() + book.waiting():
+            cancel_order(market.out, order, REASON_SERIES_EXPIRED)
+    market.out.reset(listed, date, False)
 
 
 def open_class(market: Market, listed: ListedClass) -> None:
@@ -50,35 +52,31 @@ def open_class(market: Market, listed: ListedClass) -> None:
             begin_opening(market, book)
 
 
-def close_day(market: Market, regular_only: bool) -> None:
+def close_class(market: Market, listed: ListedClass, regular_only: bool) -> None:
     """An index series stops at the regular close on its last day."""
-    market.closed = not regular_only
-    for listed in market.classes.values():
-        books = [book for book in listed.all_books() if book.state != TRADING_STATE_CLOSED]
-        if not regular_only or listed.options.close != CLOSE_LATE:
-            _close(market, listed, books)
-            listed.state, listed.underlying_quote = TRADING_STATE_CLOSED, None
-            if listed.reopens != 0:
-                listed.reopens = 0
-                market.out.publish(listed, notice_of(listed))
-        elif listed.options.style == STYLE_EUROPEAN:
-            _close(market, listed, [book for book in books if book.expiry <= market.trading_date])
+    books = [book for book in listed.all_books() if book.state != TRADING_STATE_CLOSED]
+    if not regular_only or listed.options.close != CLOSE_LATE:
+        _close(market, listed, books)
+        listed.state, listed.underlying_quote = TRADING_STATE_CLOSED, None
+        if listed.reopens != 0:
+            listed.reopens = 0
+            market.out.publish(listed, listed.notice())
+    elif listed.options.style == STYLE_EUROPEAN:
+        _close(market, listed, [book for book in books if book.expiry <= market.trading_date])
 
 
-def take_over(market: Market, term: i64) -> None:
+def take_over(market: Market, listed: ListedClass) -> None:
     """At a promoted site orders stay, all quotes are stale, and every series must open again."""
-    market.term = term
-    for listed in market.classes.values():
-        stop_auctions(market, listed.strategies, True)
-        _pull_quotes(market, listed, listed.all_books(), REASON_SITE_FAILOVER)
-        if listed.state == TRADING_STATE_OPEN:
-            listed.state = TRADING_STATE_PRE_OPEN
-        for book in listed.books:
-            if book.state != TRADING_STATE_CLOSED:
-                suspend(market, book, listed.unopened_state())
-            clear_away(book)
-    for account in market.accounts.values():
-        cancel_equotes(market.out, account, "", REASON_SITE_FAILOVER)
+    stop_auctions(market, listed.strategies, True)
+    _pull_quotes(market, listed, listed.all_books(), REASON_SITE_FAILOVER)
+    if listed.state == TRADING_STATE_OPEN:
+        listed.state = TRADING_STATE_PRE_OPEN
+    for book in listed.books:
+        if book.state != TRADING_STATE_CLOSED:
+            suspend(market, book, listed.unopened_state())
+        clear_away(book)
+    for seat in listed.seats.values():
+        cancel_equotes(market.out, seat.owner, listed.underlying, REASON_SITE_FAILOVER)
 
 
 def _close(market: Market, listed: ListedClass, books: list[Book]) -> None:

@@ -62,7 +62,7 @@ class Arbiter:
         return batch
 
     def _release(self) -> m.FeedBatch:
-        at, batch = self.position, m.FeedBatch()
+        at, batch = self.position, m.FeedBatch(self.position.shard)
         while at.run == self._heard_run and at.sequence + 1 in self._held:
             at.sequence += 1
             batch.updates.append(self._held.pop(at.sequence))

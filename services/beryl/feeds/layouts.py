@@ -66,19 +66,19 @@ LAYOUTS: Final = [
     Layout(
         "T",
         m.Top,
-        "product:I bid:i bid_size:I bid_customer_size:I offer:i offer_size:I "
+        "product:I bid:q bid_size:I bid_customer_size:I offer:q offer_size:I "
         "offer_customer_size:I state:B",
         "bid_public offer_public",
         "",
     ),
-    Layout("S", m.Sale, "product:I trade_id:q price:i size:I volume:q condition:B", "", ""),
+    Layout("S", m.Sale, "product:I trade_id:q price:q size:I volume:q condition:B", "", ""),
     Layout("D", m.SeriesNotice, "product:I state:B", "", "underlying symbol"),
     Layout("Y", m.StrategyNotice, "product:I", "", "underlying symbol"),
     Layout("C", m.ClassNotice, "reopens:q", "halted luld", "underlying"),
     Layout(
         "O",
         m.OrderNotice,
-        "product:I order_id:q price:i size:I leaves:I customer_size:I side:B time_in_force:B "
+        "product:I order_id:q price:q size:I leaves:I customer_size:I side:B time_in_force:B "
         "origin:B",
         "market dnr post_only derived",
         "mpid",
@@ -87,10 +87,11 @@ LAYOUTS: Final = [
     Layout(
         "A",
         m.AuctionNotice,
-        "product:I auction_id:q ends:q price:i size:I matched:I must_fill:I routable:I "
-        "range_low:i range_high:i kind:B side:B",
+        "product:I auction_id:q ends:q price:q size:I matched:I must_fill:I routable:I "
+        "range_low:q range_high:q kind:B side:B",
         "route_timer",
         "",
     ),
     Layout("E", m.AuctionEnd, "product:I auction_id:q", "", ""),
+    Layout("R", m.ClassReset, "", "gone", "underlying"),
 ]

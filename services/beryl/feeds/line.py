@@ -21,12 +21,12 @@ class Line:
         self.through: i64 = 0
         self._picture = Picture()
         self._recent: list[MarketUpdate] = []
-        self._classes: list[str] = []
 
     def take(self, batch: FeedBatch) -> None:
         """The batch is the shard's next. Its updates get the feed's sequences."""
         if batch.snapshot:
-            self._picture, self._recent, self._classes = Picture(), [], batch.underlyings
+            self._picture, self._recent = Picture(), []
+            self._picture.classes = {each: {} for each in batch.underlyings}
         else:
             number(batch.updates, batch.through)
             if len(self._recent) > UPDATES_KEPT + UPDATES_KEPT // 4:
@@ -54,13 +54,14 @@ class Line:
         return batches
 
     def _snapshot(self, classes: frozenset[str]) -> list[FeedBatch]:
-        updates = in_classes(self._picture.updates(), classes)
+        known = self._picture.classes
+        names = sorted(known.keys() & classes if classes else known)
+        updates = [update for name in names for update in known[name].values()]
         batches = [
             FeedBatch(self.shard, self.run, self.through, each, True, more=True)
             for each in _pieces(updates) or [[]]
         ]
-        known = {*self._classes, *[each.underlying for each in updates]}
-        batches[0].underlyings = sorted(known & classes if classes else known)
+        batches[0].underlyings = names
         batches[-1].more = False
         return batches
 

@@ -3,8 +3,8 @@
 import struct
 from typing import Final, final
 
-from librt.strings import BytesWriter, write_i32_le, write_i64_le, write_u32_le
-from mypy_extensions import i32, i64, u8, u32
+from librt.strings import BytesWriter, write_i64_le, write_u32_le
+from mypy_extensions import i64, u8, u32
 
 from beryl.feeds.layouts import LAYOUTS
 from beryl.model.errors import InputError
@@ -19,7 +19,7 @@ MAX_PACKET_BYTES: Final = 1400
 _HEADER: Final = struct.Struct("<BBBBqq")
 _COUNT_AT: Final = 3
 _TOP: Final = ord("T")
-_TOP_BYTES: Final = 40
+_TOP_BYTES: Final = 48
 _BY_KIND: Final = {each.kind: each for each in LAYOUTS}
 _BY_CODE: Final = {each.code: each for each in LAYOUTS}
 
@@ -97,6 +97,6 @@ def _write_top(writer: BytesWriter, top: Top) -> None:
 
 
 def _write_side(writer: BytesWriter, price: i64, size: i64, customer_size: i64) -> None:
-    write_i32_le(writer, i32(price))
+    write_i64_le(writer, price)
     write_u32_le(writer, u32(min(size, i64(MOST_IN_PACKET))))
     write_u32_le(writer, u32(min(customer_size, i64(MOST_IN_PACKET))))

@@ -58,6 +58,10 @@ _FIELDS = f"""
 60 TransactTime UTCTIMESTAMP
 76 ExecBroker STRING
 77 OpenClose CHAR O=OPEN C=CLOSE
+89 Signature DATA
+90 SecureDataLen LENGTH
+91 SecureData DATA
+93 SignatureLength LENGTH
 95 RawDataLength LENGTH
 96 RawData DATA
 97 PossResend BOOLEAN
@@ -96,6 +100,8 @@ _FIELDS = f"""
     5=AWAY_MARKET_MAKER 8=NON_PRIORITY_CUSTOMER
 205 MaturityDay DAYOFMONTH
 207 SecurityExchange EXCHANGE
+212 XmlDataLen LENGTH
+213 XmlData DATA
 295 NoQuoteEntries INT
 296 NoQuoteSets INT
 297 QuoteAckStatus INT 0=ACCEPTED 1=CANCELED 5=REJECTED
@@ -104,15 +110,19 @@ _FIELDS = f"""
 302 QuoteSetID STRING
 304 TotQuoteEntries INT
 311 UnderlyingSymbol STRING
+347 MessageEncoding STRING
 354 EncodedTextLen LENGTH
 355 EncodedText DATA
 369 LastMsgSeqNumProcessed INT
+370 OnBehalfOfSendingTime UTCTIMESTAMP
 371 RefTagID INT
 372 RefMsgType STRING
 373 SessionRejectReason INT
 379 BusinessRejectRefID STRING
 380 BusinessRejectReason INT 0=OTHER 3=UNSUPPORTED_MESSAGE_TYPE 4=APPLICATION_NOT_AVAILABLE
 383 MaxMessageSize INT
+384 NoMsgTypes INT
+385 MsgDirection CHAR S=SEND R=RECEIVE
 434 CxlRejResponseTo CHAR 1=CANCEL 2=REPLACE
 439 ClearingFirm STRING
 440 ClearingAccount STRING
@@ -151,7 +161,11 @@ _FIELDS = f"""
 """
 
 # A star marks a required field. Brackets hold the group that the field before them counts.
-_HEADER = "8* 9* 35* 34* 49* 52* 56* 50 57 142 143 115 116 144 128 129 145 43 97 122 369"
+_HEADER = (
+    "8* 9* 35* 34* 49* 52* 56* 50 57 142 143 115 116 144 128 129 145 43 97 122 369 "
+    "90 91 212 213 347 370"
+)
+_TYPES_OF_FIX_42 = "6789BCDEFGHJKLMNPQRSTVWXYZabcdefghijklm"
 _TEXT = "58 354 355"
 _SERIES = "167 200 205 541 201 202 207"
 _PARTY = "1 439 440 204 77 203 47 109"
@@ -166,7 +180,7 @@ _MESSAGES = {
     "3 Reject": f"45* 371 372 373 {_TEXT}",
     "4 SequenceReset": "123 36*",
     "5 Logout": _TEXT,
-    "A Logon": "98* 108* 95 96 141 383 553 554 9001",
+    "A Logon": "98* 108* 95 96 141 383 384 [ 372 385 ] 553 554 9001",
     "D NewOrderSingle": f"11* 55* {_SERIES} 54* {_TERMS}",
     "AB NewOrderMultileg": f"11* 55 167 54 555* {_LEGS} 9018 {_TERMS}",
     "s NewOrderCross": f"55* {_SERIES} {_CROSS}",
@@ -199,10 +213,11 @@ def dialect() -> Dictionary:
         values = {pair[: pair.index("=")]: pair.partition("=")[2] for pair in pairs}
         dictionary.fields[int(tag)] = FieldType(int(tag), name, type, values)
     dictionary.header = _layout("", iter(_HEADER.split()))
-    dictionary.trailer.add(10, True)
+    dictionary.trailer = _layout("", iter(["93", "89", "10*"]))
     for title, words in _MESSAGES.items():
         type, name = title.split()
         dictionary.messages[type] = _layout(name, iter(words.split()))
+    dictionary.unsupported = set(_TYPES_OF_FIX_42) - set(dictionary.messages)
     return dictionary
 
 

@@ -42,6 +42,9 @@ _CHARACTER: Final = 3
 _BOOLEAN: Final = 4
 _TIMESTAMP: Final = 5
 _LIST: Final = 6
+_DATA: Final = 7
+# Answers repeat the member's values, and are stored.
+_LONGEST_VALUE: Final = 1024
 _FORMS: Final = {
     **dict.fromkeys(["INT", "LENGTH", "DAYOFMONTH", "LOCALMKTDATE", "UTCDATE"], _INTEGER),
     **dict.fromkeys(["FLOAT", "QTY", "PRICE", "PRICEOFFSET", "AMT"], _DECIMAL),
@@ -49,6 +52,7 @@ _FORMS: Final = {
     "BOOLEAN": _BOOLEAN,
     "UTCTIMESTAMP": _TIMESTAMP,
     "MULTIPLEVALUESTRING": _LIST,
+    "DATA": _DATA,
 }
 # The framer has taken these.
 _FRAME: Final = (8, 9, 10)
@@ -75,6 +79,8 @@ class FieldType:
         self._form: i64 = _FORMS.get(type, _TEXT)
 
     def check(self, value: str) -> None:
+        if len(value) > _LONGEST_VALUE and self._form != _DATA:
+            raise Violation(BAD_VALUE, self.tag)
         if not self._has_form(value):
             raise Violation(BAD_FORMAT, self.tag)
         if self.values and value not in self.values:
@@ -135,10 +141,16 @@ class Dictionary:
         self.header = Layout()
         self.trailer = Layout()
         self.messages: dict[str, Layout] = {}
+        # Types that FIX has and this dictionary does not. Only their header is read.
+        self.unsupported: set[str] = set()
 
     def check(self, message: RawMessage) -> Fields:
         """Raises Violation for the first fault."""
         body, found = self.messages.get(message.type), Fields()
+        if body is None and message.type in self.unsupported:
+            self._read(message, 0, self.header, found, False)
+            _check_required(self.header, found)
+            return found
         if body is None:
             raise Violation(BAD_TYPE if message.type else NO_VALUE, None if message.type else 35)
         at: i64 = 0

@@ -56,7 +56,7 @@ def size_in(fields: Fields, tag: int) -> int:
 
 
 def has_series(fields: Fields) -> bool:
-    return bool(fields.get(202))
+    return bool(fields.get(202)) or _series(canonical(fields.get(55)[:_LONGEST_TEXT])) is not None
 
 
 def series_in(fields: Fields) -> str:
@@ -122,7 +122,9 @@ def leg_fields(strategy: str, details: Details | None) -> str:
             text = f"600={series.root}{SOH}608={code}{SOH}611={series.expiry}{SOH}612={strike}{SOH}"
             text += f"623={ratio}{SOH}"
         text += f"624={1 if leg.ratio > 0 else 2}{SOH}"
-        parts.append(text if own is None else text + field(654, own.id))
+        if own is not None:
+            text += f"{field(654, own.id)}564={'C' if own.closing else 'O'}{SOH}"
+        parts.append(text)
     return f"555={len(parts)}{SOH}{''.join(parts)}" if parts else ""
 
 

@@ -10,6 +10,7 @@ from beryl.model.messages import FixSent
 
 _SENDING_TIME: Final = "\x0152="
 _TRAILER_LENGTH: Final = 7
+_RESEND_WEIGHT: Final = 1000
 
 
 @final
@@ -48,6 +49,7 @@ class Outgoing:
         self.next_number = next_number
         self.last_sent: i64 = 0
         self.waiting: list[FixSent | Resend] = []
+        self.waiting_bytes: i64 = 0
         self._comp_ids = f"49={own_id}{SOH}56={their_id}{SOH}"
 
     def send(self, type: str, fields: str, now: i64) -> None:
@@ -62,15 +64,22 @@ class Outgoing:
         """A `last` of zero, or one beyond what has been sent, stands for the latest."""
         latest = self.next_number - 1
         self.waiting.append(Resend(first, min(last or latest, latest), self._comp_ids))
+        self.waiting_bytes += _RESEND_WEIGHT
 
     def take(self) -> list[FixSent | Resend]:
-        waiting, self.waiting = self.waiting, []
+        waiting, self.waiting, self.waiting_bytes = self.waiting, [], 0
         return waiting
+
+    def take_bytes(self) -> bytes:
+        """For output that has no resend in it."""
+        return b"".join([each.message for each in self.take() if isinstance(each, FixSent)])
 
     def _next(self, type: str, fields: str, now: i64) -> bytes:
         number, time = self.next_number, format_timestamp(now)
         self.next_number, self.last_sent = number + 1, now
-        return frame(f"35={type}{SOH}34={number}{SOH}{self._comp_ids}52={time}{SOH}{fields}")
+        message = frame(f"35={type}{SOH}34={number}{SOH}{self._comp_ids}52={time}{SOH}{fields}")
+        self.waiting_bytes += len(message)
+        return message
 
 
 def _again(message: bytes, time: str) -> bytes:

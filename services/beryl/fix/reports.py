@@ -24,6 +24,7 @@ class Reporter:
         self.tallies = {each.request: each for each in tallies}
         # Reports up to these sequences may have been sent from a site that has since been lost.
         self.doubtful: dict[str, int] = {}
+        self.looked_up: dict[str, object] = {}
         self._out = out
         self._session = session
         self._quotes = quotes
@@ -68,6 +69,9 @@ class Reporter:
 
     def _tell_of_order(self, report: m.OrderReport, source: str) -> None:
         if report.kind != e.REPORT_KIND_REJECTED:
+            if self.looked_up:
+                self.looked_up.pop(report.id, None)
+                self.looked_up.pop(report.previous_id, None)
             self._send("8", execution_report(report, source))
         elif report.side == 0:
             self._send("9", cancel_reject(report))

@@ -3,6 +3,7 @@
 What an answer must repeat travels in the request's `reference`, so that any gateway can write it.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Final
 
@@ -39,12 +40,16 @@ def outline_of(message: Fields) -> m.Request:
     """Enough of a request that has been refused to make its rejection."""
     type, id, sides = message.get(35), message.get(11), message.group(552)
     symbol, side = message.get(55).lstrip("+- ")[:32], SIDES.get(message.get(54), e.SIDE_BUY)
+    with contextlib.suppress(Refusal):
+        symbol = series_in(message)
     if type == "F":
         return m.CancelOrder(0, message.get(41), reference=id)
     if type in ("G", "AC"):
         return m.ReplaceOrder(0, message.get(41), "", id)
     if not sides:
-        return m.NewOrder(0, id or message.get(548), symbol, side, _size_or_zero(message))
+        order = m.NewOrder(0, id or message.get(548), symbol, side, _size_or_zero(message))
+        order.closing, order.details = message.get(77) == "C", _details(message)
+        return order
     terms = sides[0].get(11), symbol, SIDES[sides[0].get(54)], _size_or_zero(sides[0])
     return m.Cross(
         0, *terms, details=m.Details(cross_id=message.get(548)), reference=_contras(sides)

@@ -22,8 +22,11 @@ DISMISSED: Final = 3
 CLOSED: Final = 4
 
 _LOGOUT_PATIENCE: Final = 2 * SECOND
-# Messages beyond a gap that are kept. Any others come again with the resend.
+# Messages beyond a gap that are kept, and the most that each may weigh in memory. Any others come
+# again with the resend.
 _MOST_EARLY: Final = 1000
+_HEAVIEST_EARLY: Final = 16_000
+_FIELD_WEIGHT: Final = 80
 # A Reject goes back the way that its message came.
 _REVERSED: Final = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 
@@ -147,7 +150,9 @@ class Session:
             if self._early:
                 self._catch_up(now)
             return
-        if len(self._early) < _MOST_EARLY:
+        values = [] if message is None else message.values
+        weight = sum([len(each) + _FIELD_WEIGHT for each in values])
+        if len(self._early) < _MOST_EARLY and weight <= _HEAVIEST_EARLY:
             self._early[number] = message
         if self.next_in >= self._gap_end:
             self._ask_for_resend(number, now)

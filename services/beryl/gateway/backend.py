@@ -12,7 +12,7 @@ from beryl.gateway.restarting import exit_soon
 from beryl.gateway.roll import Roll
 from beryl.links.calls import unanswerable
 from beryl.links.follower import Follower
-from beryl.links.peer import Network, Peer
+from beryl.links.peer import PATIENCE_SECONDS, Network, Peer
 from beryl.links.roster import Roster
 from beryl.links.watchers import Watchers
 from beryl.model import messages as m
@@ -24,6 +24,7 @@ from beryl.model.sources import COORDINATOR, FIX, risk_name, shard_name
 M = TypeVar("M", bound=Message)
 
 _ANSWER_SECONDS = 5.0
+_MOVE_SECONDS = 0.02
 
 
 class Backend:
@@ -33,7 +34,6 @@ class Backend:
         self,
         seed: Network,
         name: str,
-        shards: int,
         partitions: int,
         risk_grace: float = 0.0,
         has_fix: bool = False,
@@ -41,14 +41,15 @@ class Backend:
         self.directory = Directory()
         status = m.PartStatus(name, "", COPY_ROLE_GATEWAY, os.getpid())
         self.roster = Roster(seed, lambda: m.Here(status), self._answer)
-        network = self.roster.network
+        self._network = network = self.roster.network
         self.coordinator = Peer(network, COORDINATOR)
-        self.shards = [Peer(network, shard_name(index)) for index in range(shards)]
+        # It grows with the directory, as does `express`.
+        self.shards: list[Peer] = []
         self.risk = [Peer(network, risk_name(index), pings=True) for index in range(partitions)]
         self.fix = Peer(network, FIX, pings=True) if has_fix else None
         # Second links to the shards, on which a purge does not queue behind quotes.
-        self.express = [Peer(network, shard.name) for shard in self.shards]
-        self.roll = Roll(self.shards)
+        self.express: list[Peer] = []
+        self.roll = Roll()
         self._errands: set[asyncio.Task[None]] = set()
         # Called after the directory has changed, and after the way to a risk actor has.
         self.watchers, self.risk_watchers = Watchers(), Watchers()
@@ -98,33 +99,40 @@ class Backend:
         return self.shards[self.directory.classes[underlying].shard or 0]
 
     async def orders(self, mpid: str, query: m.OrdersQuery) -> m.OrderList:
-        shards = self.shards
-        if query.symbol:
-            place = self.directory.router.place_of(query.symbol)
-            query.symbol, shards = place.series.symbol, [self.shards[place.shard]]
-        question = m.AskOrders(mpid, query)
-        return merge_orders(await asyncio.gather(*(s.ask(question, m.OrderList) for s in shards)))
+        """Answers from before and after a move would have a class twice, or not at all."""
+        place = self.directory.router.place_of(query.symbol) if query.symbol else None
+        query.symbol = "" if place is None else place.series.symbol
+        for _ in range(round(PATIENCE_SECONDS / _MOVE_SECONDS)):
+            moves, question = self.directory.last_move, m.AskOrders(mpid, query)
+            shards = self.shards if place is None or place.home.move else [self.shards[place.shard]]
+            lists = await asyncio.gather(*(each.ask(question, m.OrderList) for each in shards))
+            if all(each.moves == moves for each in lists):
+                return merge_orders(lists)
+            await asyncio.sleep(_MOVE_SECONDS)
+        raise UnavailableError("a class is moving, and not every part has heard of it")
 
-    async def symbol_of(self, mpid: str, id: str) -> str:
-        """Of an order, or empty. A shard that is down delays it only if no other has it open."""
+    async def order_named(self, mpid: str, id: str) -> m.OrderState | None:
+        """An open one comes first. A shard that is down delays it only if no other has one."""
         question = m.AskOrders(mpid, m.OrdersQuery(id))
         asks = [asyncio.create_task(shard.ask(question, m.OrderList)) for shard in self.shards]
-        symbol = ""
         try:
             for answer in asyncio.as_completed(asks):
                 for order in (await answer).orders:
-                    symbol = order.symbol
                     if order.status == ORDER_STATUS_OPEN:
-                        return symbol
-            return symbol
+                        return order
         finally:
             for ask in asks:
                 ask.cancel()
+        return next(iter((await self.orders(mpid, m.OrdersQuery(id))).orders), None)
 
     def _learn(self, source: str, events: list[m.Event]) -> None:
         for event in events:
             if isinstance(event, m.Directive):
                 self.directory.learn(event.change)
+        for name in map(shard_name, range(len(self.shards), self.directory.policy.shards)):
+            self.shards.append(Peer(self._network, name))
+            self.express.append(Peer(self._network, name))
+            self.roll.add_shard(self.shards[-1])
         if events:
             self.watchers.notify()
 

@@ -22,7 +22,10 @@ def starting_cursors(
         raise UnavailableError("this site is no longer the primary")
     cursors = []
     for source, head in heads.items():
-        start = 0 if from_start else head.sequence if head else backend.heads.get(source, 0)
+        # A reader with other cursors has missed the birth of a shard that was added.
+        is_from_start = from_start or (source in directory.added_shards and bool(given))
+        now = head.sequence if head else backend.heads.get(source, 0)
+        start = 0 if is_from_start else now
         if source in given:
             start = directory.surviving(source, given[source], term)
         if start < 0 or (head and start > head.sequence):

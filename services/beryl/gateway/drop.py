@@ -6,7 +6,7 @@ from beryl.directory.router import Router
 from beryl.gateway.backend import Backend, ask_if_up
 from beryl.gateway.cursors import starting_cursors
 from beryl.gateway.outlet import Outlet
-from beryl.gateway.route import Reader
+from beryl.gateway.reader import Audience, Reader
 from beryl.model import messages as m
 from beryl.model.enums import TOPIC_DROP
 from beryl.wire import decode, encode
@@ -19,25 +19,32 @@ class Drop:
         self._backend = backend
         self._port = port
         self._outlet = outlet
-        self._readers = [
-            Reader(backend, shard, outlet, lambda: None, TOPIC_DROP) for shard in backend.shards
-        ]
+        own = [backend.directory.members[port.mpid].firm] if port.mpid else []
+        self._firms = " ".join(sorted({*own, *port.firms}))
+        self._audience = Audience(backend, outlet, lambda: None)
+        self._readers: list[Reader] = []
 
     async def open(self, cursors: list[m.Cursor], from_start: bool = False) -> m.Welcome:
-        backend, port = self._backend, self._port
-        asks = (ask_if_up(shard, m.AskHead(), m.Head) for shard in backend.shards)
-        heads = zip(backend.shards, await asyncio.gather(*asks), strict=True)
-        starts = starting_cursors(backend, cursors, {s.name: h for s, h in heads}, from_start)
-        own = [backend.directory.members[port.mpid].firm] if port.mpid else []
-        for reader, cursor in zip(self._readers, starts, strict=False):
-            reader.open(" ".join(sorted({*own, *port.firms})), "", cursor.sequence)
-        welcome = m.Welcome(port.mpid, starts)
+        backend, shards = self._backend, list(self._backend.shards)
+        heads = await asyncio.gather(*(ask_if_up(each, m.AskHead(), m.Head) for each in shards))
+        named = {shard.name: head for shard, head in zip(shards, heads, strict=True)}
+        starts = starting_cursors(backend, cursors, named, from_start)
+        self._read_shards({each.source: each.sequence for each in starts})
+        backend.watchers.add(self._read_shards)
+        welcome = m.Welcome(self._port.mpid, starts)
         self._outlet.put(encode(m.SessionResponse(welcome)))
         return welcome
 
     def close(self) -> None:
+        self._backend.watchers.discard(self._read_shards)
         for reader in self._readers:
             reader.close()
+
+    def _read_shards(self, starts: dict[str, int] | None = None) -> None:
+        """One that has been added meanwhile is read from its start."""
+        for shard in self._backend.shards[len(self._readers) :]:
+            self._readers.append(Reader(self._audience, shard, TOPIC_DROP))
+            self._readers[-1].open(self._firms, "", (starts or {}).get(shard.name, 0))
 
 
 def in_classes(router: Router, underlyings: frozenset[str], data: bytes) -> bytes:

@@ -5,6 +5,7 @@ import asyncio
 from beryl.directory import queries
 from beryl.directory.feeding import sort_news
 from beryl.gateway.backend import Backend, ask_if_up
+from beryl.gateway.moving import move_class
 from beryl.links.peer import Peer
 from beryl.model import messages as m
 from beryl.model.errors import InputError, unknown
@@ -35,6 +36,8 @@ class Questions:
     async def apply(self, port: m.Port, request: m.ApplyRequest) -> m.ApplyResponse:
         if isinstance(request.change, m.ActFor) and request.change.undelivered is not None:
             raise InputError("only a gateway may set `undelivered`")
+        if isinstance(request.change, m.MoveClass):
+            return await move_class(self._backend, port.name, request.change)
         question = m.AskChange(port.name, request.change)
         return await self._backend.coordinator.ask(question, m.ApplyResponse)
 

@@ -20,12 +20,14 @@ class Attendance:
 
 
 class Roll:
-    def __init__(self, shards: list[Peer]) -> None:
-        self._shards = shards
+    def __init__(self) -> None:
+        self._shards: list[Peer] = []
         self._sessions: dict[Attendance, None] = {}
         self._task = asyncio.create_task(self._keep_calling())
-        for shard in shards:
-            shard.watchers.add(partial(self._introduce, shard))
+
+    def add_shard(self, shard: Peer) -> None:
+        self._shards.append(shard)
+        shard.watchers.add(partial(self._introduce, shard))
 
     def close(self) -> None:
         self._task.cancel()

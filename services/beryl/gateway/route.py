@@ -1,68 +1,16 @@
-"""One session's traffic with one source: its reports, and requests until they are confirmed."""
+"""One session's requests to one shard, until they are confirmed."""
 
 from collections import deque
-from collections.abc import Callable
 
-from beryl.gateway.backend import Backend
-from beryl.gateway.outlet import Outlet
+from beryl.directory.rerouting import split
+from beryl.gateway.reader import Audience, Reader
 from beryl.links.link import Link
-from beryl.links.peer import Peer, Subscription
+from beryl.links.peer import Peer
 from beryl.model import messages as m
-from beryl.model.enums import LANE_ORDERS, LANE_QUOTES, REASON_RISK_UNAVAILABLE, TOPIC_REPORTS
-from beryl.model.errors import InputError, UnavailableError
+from beryl.model.enums import LANE_ORDERS, LANE_QUOTES, REASON_RISK_UNAVAILABLE
 from beryl.model.lanes import mark_of
+from beryl.model.message import altered
 from beryl.model.sources import split_name
-
-
-class Reader:
-    """A member's reports from one source, or what clears for some firms."""
-
-    def __init__(
-        self,
-        backend: Backend,
-        source: Peer,
-        outlet: Outlet,
-        on_progress: Callable[[], None],
-        topic: int = TOPIC_REPORTS,
-    ) -> None:
-        self.source = source
-        self._backend = backend
-        self._outlet = outlet
-        self._on_progress = on_progress
-        self._subscription = Subscription(topic, "", self._deliver)
-
-    @property
-    def is_live(self) -> bool:
-        return self._subscription.live
-
-    @property
-    def is_up(self) -> bool:
-        return self.source.link is not None
-
-    def open(self, key: str, session: str, after: int) -> None:
-        subscription = self._subscription
-        subscription.key, subscription.session, subscription.after = key, session, after
-        self.source.subscribe(subscription)
-        self.source.watchers.add(self._relink)
-
-    def close(self) -> None:
-        self.source.unsubscribe(self._subscription)
-        self.source.watchers.discard(self._relink)
-
-    def _relink(self) -> None:
-        self._on_progress()
-
-    def _deliver(self, delivery: m.Delivery) -> None:
-        if delivery.error:
-            self._outlet.end(InputError(delivery.error))
-        elif delivery.lost:
-            self._outlet.end(UnavailableError("the session was silent for too long, and is closed"))
-        self._outlet.put(delivery.payload)
-        if delivery.behind:
-            self._outlet.when_empty(lambda: self.source.resume(self._subscription))
-        elif not delivery.error:
-            self._backend.heads[self.source.name] = delivery.through
-        self._on_progress()
 
 
 class Route(Reader):
@@ -72,20 +20,20 @@ class Route(Reader):
     The shard therefore never sees a gap in a lane, and can tell a resend by its number alone.
     """
 
-    def __init__(
-        self, backend: Backend, source: Peer, outlet: Outlet, on_progress: Callable[[], None]
-    ) -> None:
-        super().__init__(backend, source, outlet, on_progress)
+    def __init__(self, audience: Audience, source: Peer) -> None:
+        super().__init__(audience, source)
         self.unconfirmed = 0
         self._index = split_name(source.name)[1]
-        self._lanes: dict[int, deque[m.Requests]] = {LANE_ORDERS: deque(), LANE_QUOTES: deque()}
-        self._marks = m.SessionMarks()
+        # Both are by the move that a batch bears, and the first also by lane.
+        self._queues: dict[tuple[int, int], deque[m.Requests]] = {}
+        self._marks: dict[int, m.SessionMarks] = {}
+        self._early: m.Delivery | None = None
         self._risk: Peer | None = None
         self._risk_link: Link | None = None
 
     def submit(self, batch: m.Requests) -> None:
         if not self._is_confirmed(batch):
-            self._lanes[batch.lane].append(batch)
+            self._queues.setdefault((batch.move, batch.lane), deque()).append(batch)
             self.unconfirmed += _weight(batch)
             self._send(batch)
             if not self.is_up:
@@ -93,28 +41,50 @@ class Route(Reader):
 
     def first_numbers(self) -> list[int]:
         """That of the oldest unconfirmed request in each lane that has one."""
-        return [lane[0].requests[0].number for lane in self._lanes.values() if lane]
+        return [queue[0].requests[0].number for queue in self._queues.values() if queue]
+
+    def take_out(self, move: m.MoveClass) -> list[m.Requests]:
+        """The unconfirmed requests of a class that has moved, to be sent to where it is now."""
+        router, taken = self._backend.directory.router, []
+        for queue in self._queues.values():
+            halves = [split(router, batch, move) for batch in queue]
+            queue.clear()
+            queue.extend(rest for rest, _ in halves if rest.requests)
+            taken += [moved for _, moved in halves if moved.requests]
+        self.unconfirmed = sum(map(_weight, self._batches()))
+        return taken
+
+    def confirm_early(self) -> None:
+        """Marks pass over the requests of a class that has left, so those must be out first."""
+        early = self._early
+        if early is not None and early.moves <= self._backend.directory.last_move:
+            self._marks, self._early = {each.move: each for each in early.marks}, None
+            for queue in self._queues.values():
+                while queue and self._is_confirmed(queue[0]):
+                    self.unconfirmed -= _weight(queue.popleft())
 
     def go_by(self, risk: Peer | None) -> None:
         """Sets the path of orders. With None they go straight to the shard, to be refused."""
         link = None if risk is None else risk.link
         if risk is not self._risk or link is not self._risk_link:
             self._risk, self._risk_link = risk, link
-            for batch in self._lanes[LANE_ORDERS]:
-                self._send(batch)
+            for batch in self._batches():
+                if batch.lane == LANE_ORDERS:
+                    self._send(batch)
+
+    def _batches(self) -> list[m.Requests]:
+        return in_order([batch for queue in self._queues.values() for batch in queue])
 
     def _send(self, batch: m.Requests) -> None:
         peer = self.source
         if batch.lane == LANE_ORDERS and self._risk is not None:
             peer = self._risk
         elif batch.lane == LANE_ORDERS:
-            batch = m.Requests(batch.mpid, batch.session, batch.lane, batch.requests, batch.terms)
-            batch.verdict = m.Verdict(refusal=REASON_RISK_UNAVAILABLE)
+            batch = altered(batch, verdict=m.Verdict(refusal=REASON_RISK_UNAVAILABLE))
         peer.send(m.Submit(batch, self._backend.follower.sequence, self._index))
 
     def _relink(self) -> None:
-        batches = (batch for lane in self._lanes.values() for batch in lane)
-        for batch in sorted(batches, key=lambda each: each.requests[0].number):
+        for batch in self._batches():
             if not self.is_up:
                 self._leave_word(batch)
             elif batch.lane == LANE_QUOTES or self._risk is None:  # Risk sends its own again.
@@ -132,15 +102,17 @@ class Route(Reader):
                 self._backend.leave_word(batch.terms.port if batch.terms else "", change)
 
     def _deliver(self, delivery: m.Delivery) -> None:
-        if delivery.marks is not None:
-            self._marks = delivery.marks
-            for lane in self._lanes.values():
-                while lane and self._is_confirmed(lane[0]):
-                    self.unconfirmed -= _weight(lane.popleft())
+        if delivery.marks:
+            self._early = delivery
+            self.confirm_early()
         super()._deliver(delivery)
 
     def _is_confirmed(self, batch: m.Requests) -> bool:
-        return batch.requests[-1].number <= mark_of(self._marks, batch.lane)
+        return batch.requests[-1].number <= mark_of(self._marks.get(batch.move), batch.lane)
+
+
+def in_order(batches: list[m.Requests]) -> list[m.Requests]:
+    return sorted(batches, key=lambda each: each.requests[0].number)
 
 
 def _weight(batch: m.Requests) -> int:

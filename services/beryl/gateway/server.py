@@ -49,7 +49,7 @@ class Gateway:
         self._options = options
         self._backend = backend
         self._access = Access(backend, options.allow)
-        self._hub = FeedHub(backend.shards)
+        self._hub = FeedHub(backend)
         self._acceptor = (
             Acceptor(options, options.fix, backend, self._access) if options.fix else None
         )
@@ -145,10 +145,11 @@ class Gateway:
     async def _track_health(self) -> None:
         """A fenced site closes its doors, so that clients move on to the other."""
         backend, changed = self._backend, asyncio.Event()
-        for source in (*backend.shards, *backend.risk):
-            source.watchers.add(changed.set)
         backend.roster.watchers.add(changed.set)
+        backend.watchers.add(changed.set)
         while backend.roster.role == e.SITE_ROLE_PRIMARY:
+            for source in (*backend.shards, *backend.risk):
+                source.watchers.add(changed.set)
             await self._report_health()
             await changed.wait()
             changed.clear()

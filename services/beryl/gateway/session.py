@@ -8,8 +8,9 @@ from beryl.directory.routing import Routing, check_numbers, unplaced
 from beryl.gateway.backend import Backend, ask_if_up
 from beryl.gateway.cursors import starting_cursors
 from beryl.gateway.outlet import Outlet
+from beryl.gateway.reader import Audience, Reader
 from beryl.gateway.roll import Attendance
-from beryl.gateway.route import Reader, Route
+from beryl.gateway.route import Route, in_order
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
 from beryl.model.enums import (
@@ -55,11 +56,16 @@ class Session:
         self._is_watched = is_watched(terms)
         self._outlet = outlet
         self._progress = asyncio.Event()
-        shards = backend.express if port.type == PORT_TYPE_PURGE else backend.shards
-        self._routes = [Route(backend, each, outlet, self._progress.set) for each in shards]
-        self._notices = [Reader(backend, each, outlet, self._progress.set) for each in backend.risk]
-        self._readers = [*self._routes, *self._notices]
+        self._shards = backend.express if port.type == PORT_TYPE_PURGE else backend.shards
+        self._audience = audience = Audience(backend, outlet, self._progress.set)
+        self._routes = [Route(audience, each) for each in self._shards]
+        self._notices = [Reader(audience, each) for each in backend.risk]
+        self._last_move = backend.directory.last_move
         self._last_number = 0
+
+    @property
+    def _readers(self) -> list[Reader]:
+        return [*self._routes, *self._notices]
 
     async def open(self, cursors: list[m.Cursor]) -> m.Welcome:
         """The Welcome is also the first thing in the outlet."""
@@ -72,7 +78,7 @@ class Session:
         wait = max((head.reconnect_in for head in heads if head), default=0)
         if wait and self._is_watched:
             raise TooSoonError(self._port.name, wait / SECOND)
-        marks = [head.marks for head in heads if head and head.marks]
+        marks = [each for head in heads if head for each in head.marks]
         last_number = max((max(each.orders, each.quotes) for each in marks), default=0)
         welcome = m.Welcome(self._mpid, starts, last_number)
         if self._is_watched:
@@ -81,9 +87,9 @@ class Session:
         for reader, cursor in zip(self._readers, starts, strict=False):
             reader.open(self._mpid, self.name, cursor.sequence)
         self._outlet.put(encode(m.SessionResponse(welcome)))
-        for watchers in (backend.watchers, backend.risk_watchers):
-            watchers.add(self._find_risk)
-        self._find_risk()
+        backend.watchers.add(self._follow_directory)
+        backend.risk_watchers.add(self._find_risk)
+        self._follow_directory()
         return welcome
 
     def close(self) -> None:
@@ -91,8 +97,8 @@ class Session:
         backend.roll.drop(self.attendance)
         for reader in self._readers:
             reader.close()
-        for watchers in (backend.watchers, backend.risk_watchers):
-            watchers.discard(self._find_risk)
+        backend.watchers.discard(self._follow_directory)
+        backend.risk_watchers.discard(self._find_risk)
 
     async def log_out(self) -> None:
         """A shard that is down finds the session lost when it is back."""
@@ -104,7 +110,8 @@ class Session:
     async def place(self, requests: list[m.Request]) -> None:
         """Finds the symbols that cancels and replaces have left out."""
         for request in unplaced(requests):
-            request.symbol = await self._backend.symbol_of(self._mpid, request.id)
+            order = await self._backend.order_named(self._mpid, request.id)
+            request.symbol = "" if order is None else order.symbol
 
     def submit(self, requests: list[m.Request]) -> None:
         """Raises InputError, and sends none, if the requests break the protocol."""
@@ -134,6 +141,11 @@ class Session:
             lambda: not any(n <= last for r in self._routes if r.is_up for n in r.first_numbers())
         )
 
+    async def until_told(self) -> None:
+        """Waits until the reports that the shards had replayed or sent have left the outlet."""
+        await self._until(lambda: all(each.is_live or not each.is_up for each in self._routes))
+        await self._outlet.drained()
+
     async def room(self) -> None:
         await self._until(lambda: sum(route.unconfirmed for route in self._routes) < WINDOW)
 
@@ -150,6 +162,23 @@ class Session:
         """A reply comes behind all that its source had delivered before it."""
         await asyncio.gather(*(ask_if_up(each.source, m.AskHead(), m.Head) for each in readers))
         await self._until(lambda: all(each.is_live or not each.is_up for each in readers))
+
+    def _follow_directory(self) -> None:
+        directory = self._backend.directory
+        for shard in self._shards[len(self._routes) :]:
+            self._routes.append(Route(self._audience, shard))
+            self._routes[-1].open(self._mpid, self.name, 0)
+        self._find_risk()
+        if directory.last_move > self._last_move:
+            moves = [each for each in directory.moves.values() if each.number > self._last_move]
+            self._last_move = directory.last_move
+            taken = [(e, [b for route in self._routes for b in route.take_out(e)]) for e in moves]
+            for move, batches in taken:
+                for batch in in_order(batches):
+                    self._routes[move.shard].submit(batch)
+            for route in self._routes:
+                route.confirm_early()
+            self._progress.set()
 
     def _find_risk(self) -> None:
         risk = self._backend.risk_of(self._mpid)

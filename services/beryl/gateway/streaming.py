@@ -58,12 +58,13 @@ async def serve_watch(backend: Backend, port: m.Port, read: Read, outlet: Outlet
 
     def add_classes() -> None:
         for underlying in wanted or backend.directory.classes:
-            if underlying not in subscriptions:
-                subscription = Subscription(
-                    TOPIC_MARKET, underlying, lambda d: outlet.put(d.payload)
-                )
-                subscriptions[underlying] = backend.shard_of(underlying), subscription
-                subscriptions[underlying][0].subscribe(subscription)
+            shard, old = backend.shard_of(underlying), subscriptions.get(underlying)
+            if old is None or old[0] is not shard:
+                if old is not None:
+                    old[0].unsubscribe(old[1])
+                new = Subscription(TOPIC_MARKET, underlying, lambda d: outlet.put(d.payload))
+                subscriptions[underlying] = shard, new
+                shard.subscribe(new)
 
     backend.watchers.add(add_classes)
     try:

@@ -23,29 +23,31 @@ async def serve_feed(
 ) -> None:
     """Nothing queues for the subscriber. One that falls too far behind gets a new snapshot."""
     request = decode(m.FeedRequest, await first_message(read))
-    positions, classes = _positions(backend, request), frozenset(request.underlyings)
-    news = asyncio.Event()
+    _check(backend, request)
+    classes, news = frozenset(request.underlyings), asyncio.Event()
+    positions = {at.shard: at for at in request.after}
+    only = set(positions) if request.recovery else set()
     with hub.reading(request.feed, lambda _: news.set()) as lines:
         while True:
             news.clear()
-            for at in positions:
-                for batch in lines[at.shard].read(at, classes, request.conflate > 0):
+            wanted = [line for line in lines if not only or line.shard in only]
+            is_whole = all(line.run for line in wanted)
+            for line in wanted:
+                at = positions.setdefault(line.shard, m.FeedPosition(line.shard))
+                for batch in line.read(at, classes, request.conflate > 0):
                     outlet.put(encode(m.FeedResponse([batch])))
                     await outlet.drained()
-            if request.recovery and all(lines[at.shard].run for at in positions):
+            if request.recovery and is_whole:
                 return
             if request.conflate:
                 await asyncio.sleep(request.conflate / SECOND)
             await news.wait()
 
 
-def _positions(backend: Backend, request: m.FeedRequest) -> list[m.FeedPosition]:
+def _check(backend: Backend, request: m.FeedRequest) -> None:
     one_of(request.feed, FEED_WORDS, "feed")
     check_window("conflation", request.conflate, 0, _LONGEST_CONFLATION)
-    every, given = range(len(backend.shards)), {at.shard: at for at in request.after}
-    for at in given.values():
-        if at.shard not in every or at.sequence < 0:
-            raise InputError(f"there is no sequence {at.sequence} of shard {at.shard}")
-    owners = {listed_class(backend.directory, each).shard or 0 for each in request.underlyings}
-    shards = given if request.recovery and given else sorted(owners) or every
-    return [given.get(shard) or m.FeedPosition(shard) for shard in shards]
+    if any(at.sequence < 0 for at in request.after):
+        raise InputError("a sequence cannot be negative")
+    for underlying in request.underlyings:
+        listed_class(backend.directory, underlying)

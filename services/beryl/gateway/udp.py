@@ -21,6 +21,8 @@ class Transmitter:
     """It never waits. A packet that cannot go at once is lost, as it might be on the way."""
 
     def __init__(self, options: UdpOptions) -> None:
+        # Why the last send to each host failed, if it did.
+        self.faults: dict[str, str] = {}
         self._channels = options.channels
         self._socket = sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         sender.setblocking(False)
@@ -46,9 +48,14 @@ class Transmitter:
         packets, send = pack(feed, batch), self._socket.sendto
         for host, first_port in self._channels:
             address = host, port_of(feed, first_port)
-            with contextlib.suppress(OSError):
+            try:
                 for packet in packets:
                     send(packet, address)
+            except OSError as error:
+                if not isinstance(error, BlockingIOError):
+                    self.faults[host] = f"it cannot send UDP to {host}: {error.strerror}"
+            else:
+                self.faults.pop(host, None)
 
 
 async def transmit(hub: FeedHub, transmitter: Transmitter, feeds: tuple[int, ...]) -> None:

@@ -187,8 +187,9 @@ class Peer:
             if isinstance(frame, m.Delivery):
                 subscription = self._subscriptions.get(frame.id)
                 if subscription is not None:
-                    subscription.after = frame.through
-                    subscription.live, subscription.paused = not frame.behind, frame.behind
+                    if not frame.awaits:
+                        subscription.after = frame.through
+                        subscription.live, subscription.paused = not frame.behind, frame.behind
                     subscription.on_delivery(frame)
             elif not isinstance(frame, m.Reply):
                 others.append(frame)

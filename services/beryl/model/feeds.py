@@ -9,6 +9,7 @@ from beryl.model.messages import (
     AuctionEnd,
     AuctionNotice,
     ClassNotice,
+    ClassReset,
     MarketUpdate,
     OrderClose,
     OrderNotice,
@@ -60,12 +61,12 @@ def number(updates: list[MarketUpdate], through: i64) -> None:
 
 
 def conflated(updates: list[MarketUpdate]) -> list[MarketUpdate]:
-    """Without those that a later one overtakes. Every sale stays, and so does every definition."""
+    """Without those that a later one overtakes. Every sale stays, and so does every state."""
     seen: set[object] = set()
     kept: list[MarketUpdate] = []
     for update in reversed(updates):
         key = _key(update)
-        if key not in seen or isinstance(update, (Sale, SeriesNotice)):
+        if key not in seen or isinstance(update, (Sale, SeriesNotice, ClassNotice, ClassReset)):
             seen.add(key)
             kept.append(update)
     kept.reverse()
@@ -77,17 +78,21 @@ class Picture:
     """The latest update of each thing, with definitions ahead of whatever refers to them."""
 
     def __init__(self) -> None:
-        self._latest: dict[object, MarketUpdate] = {}
+        self.classes: dict[str, dict[object, MarketUpdate]] = {}
 
     def take(self, updates: list[MarketUpdate]) -> None:
         for update in updates:
+            latest = self.classes.get(update.underlying)
+            if latest is None:
+                latest = self.classes[update.underlying] = {}
             if isinstance(update, (OrderClose, AuctionEnd)):
-                self._latest.pop(_key(update), None)
+                latest.pop(_key(update), None)
+            elif not isinstance(update, ClassReset):
+                latest[_key(update)] = update
+            elif update.gone:
+                del self.classes[update.underlying]
             else:
-                self._latest[_key(update)] = update
-
-    def updates(self) -> list[MarketUpdate]:
-        return list(self._latest.values())
+                latest.clear()
 
 
 def _belongs(feed: i64, update: MarketUpdate) -> bool:
@@ -113,5 +118,4 @@ def _key(update: MarketUpdate) -> object:
         return update.product * _KINDS + 3
     if isinstance(update, (SeriesNotice, StrategyNotice)):
         return update.product * _KINDS + 4
-    assert isinstance(update, ClassNotice)
     return update.underlying

@@ -14,6 +14,7 @@ class Policy:
     def __init__(self, changes: list[m.Change] | None = None) -> None:
         self.settings = default_settings()
         self.partitions = 1
+        self.shards = 0
         # Each MPID's firm, and each firm's MPIDs, in order of admission.
         self.firm_of: dict[str, str] = {}
         self.firms: dict[str, list[str]] = {}
@@ -34,6 +35,8 @@ class Policy:
                 self.settings[setting.name] = setting.value
             case m.SetRiskPartitions():
                 self.partitions = change.count
+            case m.SetShards():
+                self.shards = change.count
             case m.SetMember(member=m.Member() as member):
                 if member.mpid not in self.firm_of:
                     self.firm_of[member.mpid] = member.firm
@@ -61,6 +64,7 @@ class Policy:
         """What rebuilds it."""
         return [
             m.SetRiskPartitions(self.partitions),
+            m.SetShards(self.shards),
             *(m.SetSetting(m.Setting(*item)) for item in sorted(self.settings.items())),
             *(m.SetMember(m.Member(*item)) for item in self.firm_of.items()),
             *map(m.SetGroup, self.groups.values()),

@@ -51,8 +51,13 @@ def copy_site(source: Path, target: Path, port: int | None) -> dict[str, int]:
     data = spec_of(read_config(target), target).data
     try:
         # Under another name, no site of the real exchange will have anything to do with it.
-        write_site(data, m.Site(secrets.token_hex(8), site.term, e.SITE_ROLE_REHEARSAL))
-        return {name: _copy_journal(spec.data / name, data / name) for name in spec.source_names}
+        write_site(
+            data, m.Site(secrets.token_hex(8), site.term, e.SITE_ROLE_REHEARSAL, shards=site.shards)
+        )
+        return {
+            name: _copy_journal(spec.data / name, data / name)
+            for name in spec.grown(site.shards).source_names
+        }
     except BaseException:
         shutil.rmtree(target)
         raise

@@ -65,6 +65,7 @@ def supervise(
         for line in bulletin.news(status):
             say(line)
         if not stop.is_set():
+            cluster.grow(status.site.shards)
             cluster.check()
         if status.site.role == e.SITE_ROLE_FENCED:
             last_moment = last_moment or time.monotonic() + _DRAIN_SECONDS

@@ -22,6 +22,8 @@ def stance_toward(other: m.Greeting, own: m.Greeting) -> Stance:
     their_term = max(other.claim, theirs.term if theirs.role == e.SITE_ROLE_PRIMARY else 0)
     if site.role == e.SITE_ROLE_PRIMARY and their_term > site.term:
         site.role, site.term = e.SITE_ROLE_FENCED, their_term
+    if site.role == e.SITE_ROLE_FOLLOWER:  # It runs whatever shards the primary has added.
+        site.shards = max(site.shards, theirs.shards)
     if own.sources != other.sources:
         return Stance(site, fault="the two sites differ in their shards or risk partitions")
     if site.role == e.SITE_ROLE_PRIMARY:

@@ -13,6 +13,7 @@ from beryl.directory.schedule import due_changes, moments_until
 from beryl.engine import gauges as shard_gauges
 from beryl.engine import queries as shard_queries
 from beryl.engine.away.news import check_venues
+from beryl.engine.moving.residence import session_marks
 from beryl.engine.shard import Shard
 from beryl.journal.frames import FORMAT_VERSION
 from beryl.journal.machines import Machine, hash_of
@@ -70,8 +71,8 @@ class Machinery:
         return state + _checksum(state)
 
     def last_number(self, mpid: str, session: str) -> int:
-        marks = (shard_queries.session_marks(each.market, mpid, session) for each in self.shards)
-        return max((max(each.orders, each.quotes) for each in marks if each), default=0)
+        marks = (e for shard in self.shards for e in session_marks(shard.market, mpid, session))
+        return max((max(each.orders, each.quotes) for each in marks), default=0)
 
     def submit(self, mpid: str, session: str, requests: list[m.Request]) -> None:
         for request in unplaced(requests):
@@ -163,11 +164,14 @@ class Machinery:
     def _relay(self, news: list[tuple[str, m.Event]]) -> None:
         """Passes events on, and then those that they cause, so that each source's stay in order."""
         for source, event in news:  # The list grows meanwhile.
-            for name, machine in self._followers(source):
-                if machine.wants(event):
+            for name, machine in self._followers(source, event):
+                if isinstance(event, m.Handover) or machine.wants(event):
                     news += self._apply(name, machine, m.Relayed(source, event))
 
-    def _followers(self, source: str) -> list[tuple[str, Shard | Risk]]:
+    def _followers(self, source: str, event: m.Event) -> list[tuple[str, Shard | Risk]]:
+        if isinstance(event, m.Handover):
+            shards = (each for each in self.shards if event.move in each.market.expected)
+            return [(shard_name(each.market.shard), each) for each in shards]
         followers: list[tuple[str, Shard | Risk]] = [] if source == _RISK else [(_RISK, self.risk)]
         if source in (COORDINATOR, _RISK):
             followers += [(shard_name(index), shard) for index, shard in enumerate(self.shards)]
@@ -181,7 +185,9 @@ class Machinery:
         if isinstance(machine, Shard):
             self.on_updates(machine.market.shard, machine.take_updates())
         self.on_reports(name, [each for each in events if isinstance(each, m.Report)])
-        return [(name, each) for each in events if isinstance(each, m.Usage | m.Engagement)]
+        return [
+            (name, each) for each in events if isinstance(each, m.Usage | m.Engagement | m.Handover)
+        ]
 
     def _gauges(self, mpid: str) -> m.GaugeList:
         lists = [shard_gauges.list_gauges(each.market, mpid, self.clock) for each in self.shards]

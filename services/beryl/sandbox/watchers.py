@@ -74,10 +74,10 @@ class Watchers:
 
     def publish(self, shard: int, updates: list[m.MarketUpdate]) -> None:
         for market in self._markets or ():
-            wanted = in_classes(updates, market.names)
+            wanted = [each for each in in_classes(updates, market.names) if each.sequence]
             market.items.extend(updates_of(m.MarketBatch(updates=wanted)))
         runs = self._runs[shard]
-        for feed, batch in runs.advance(updates, self._machinery.clock).items():
+        for feed, batch in runs.advance(updates).items():
             readers = [each for each in self._feeds if each.feed == feed]
             for queue in readers:
                 _give(queue, batch)

@@ -86,6 +86,7 @@ class Operator(Feed):
 
     set_setting = _blocking(operating.set_setting)
     list_class = _blocking(operating.list_class)
+    move_class = _blocking(operating.move_class)
     list_series = _blocking(operating.list_series)
     list_symbols = _blocking(operating.list_symbols)
     add_member = _blocking(operating.add_member)

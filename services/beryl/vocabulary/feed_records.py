@@ -82,6 +82,24 @@ class AuctionEnd:
 FeedUpdate: TypeAlias = Update | Refresh | SeriesState | BookOrder | OrderClose | AuctionEnd
 
 
+class Homes:
+    """Once a class has moved, its old shard's last updates may come after its new shard's first."""
+
+    def __init__(self) -> None:
+        self._shards: dict[str, int] = {}
+
+    def updates_of(self, batch: m.FeedBatch) -> list[FeedUpdate]:
+        homes, own = self._shards, []
+        homes.update(dict.fromkeys(batch.underlyings, batch.shard))
+        for update in batch.updates:
+            if isinstance(update, m.ClassReset) and not update.gone:
+                homes[update.underlying] = batch.shard
+            if homes.get(update.underlying, batch.shard) == batch.shard:
+                own.append(update)
+        batch.updates = own
+        return feed_updates_of(batch)
+
+
 def feed_number(name: str) -> int:
     return number_of(name, e.FEED_WORDS, "feed")
 
@@ -96,6 +114,8 @@ def feed_updates_of(batch: m.FeedBatch) -> list[FeedUpdate]:
 
 def _feed_update(update: m.MarketUpdate) -> FeedUpdate | None:
     head = update.underlying, update.sequence, update.stamp
+    if isinstance(update, m.ClassReset):
+        return None if update.gone else Refresh(frozenset([update.underlying]))
     if isinstance(update, m.SeriesNotice):
         return SeriesState(update.symbol, *head, word(e.TRADING_STATE_WORDS, update.state))
     if isinstance(update, m.OrderClose):

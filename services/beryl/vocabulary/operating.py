@@ -11,7 +11,7 @@ from beryl.model.symbols import make_symbol, root_of
 from beryl.model.words import number_of
 from beryl.vocabulary import changes
 from beryl.vocabulary.action import Action
-from beryl.vocabulary.terms import Date, Price, Right, class_name, listed, price_units
+from beryl.vocabulary.terms import Date, Price, Right, class_name, listed, price_units, whole
 from beryl.vocabulary.views import status_of
 
 R = TypeVar("R")
@@ -57,6 +57,11 @@ def list_class(
         legging=legging,
     )
     return applying([change], None)
+
+
+def move_class(underlying: str, shard: int) -> Action[None]:
+    """Moves a class, with all its interest, to another shard or to the next new one."""
+    return applying([m.MoveClass(class_name(underlying), whole(shard, "shard"))], None)
 
 
 def list_series(

@@ -9,7 +9,21 @@ from beryl.engine.opening.process import begin_opening
 from beryl.engine.settling import settle
 from beryl.model.errors import InputError
 from beryl.model.limits import MAX_VENUES
-from beryl.model.messages import AwayQuotes
+from beryl.model.messages import AwayQuotes, Command, UnderlyingQuote
+
+
+def resident_part(market: Market, news: Command) -> Command | None:
+    """The feed's news itself, unless some of it is of a class that is not here."""
+    if isinstance(news, UnderlyingQuote):
+        return news if news.underlying in market.classes else None
+    assert isinstance(news, AwayQuotes)
+    rows = [index for index, symbol in enumerate(news.symbols) if symbol in market.books]
+    if len(rows) == len(news.symbols):
+        return news
+    columns = news.bids, news.bid_sizes, news.offers, news.offer_sizes
+    bids, bid_sizes, offers, offer_sizes = [[each[row] for row in rows] for each in columns]
+    symbols = [news.symbols[row] for row in rows]
+    return AwayQuotes(news.venue, symbols, bids, bid_sizes, offers, offer_sizes) if rows else None
 
 
 def check_venues(market: Market, news: AwayQuotes) -> None:

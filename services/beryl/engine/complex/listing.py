@@ -5,10 +5,11 @@ from mypy_extensions import i64
 from beryl.engine.book import Book
 from beryl.engine.complex.spreads import classify
 from beryl.engine.complex.strategy import OptionLeg, Strategy
+from beryl.engine.feeds.notices import definition
 from beryl.engine.market import Market
 from beryl.model.enums import RIGHT_CALL, SEGMENT_COMPLEX, TRADING_STATE_PRE_OPEN
 from beryl.model.feeds import FIRST_STRATEGY_ID
-from beryl.model.messages import Series, StrategyNotice
+from beryl.model.messages import Series
 from beryl.model.strategies import is_stock, legs_of, reverse, text_of
 from beryl.model.symbols import parse_symbol
 
@@ -45,7 +46,7 @@ def is_listed(strategy: Strategy) -> bool:
 def list_strategy(market: Market, strategy: Strategy) -> None:
     market.strategies_made += 1
     keep(market, strategy, FIRST_STRATEGY_ID + market.strategies_made)
-    market.out.publish(strategy.book.listed, definition_of(strategy))
+    market.out.publish(strategy.book.listed, definition(strategy.book))
     strategy.book.touch()
 
 
@@ -62,12 +63,6 @@ def forget(market: Market, strategy: Strategy) -> None:
     unwatch(strategy)
     del market.strategies[strategy.book.symbol], market.strategies[strategy.reverse_symbol]
     del market.strategy_books[strategy.book.series_id]
-
-
-def definition_of(strategy: Strategy) -> StrategyNotice:
-    book = strategy.book
-    legs = legs_of(book.symbol)
-    return StrategyNotice(0, 0, book.listed.underlying, book.symbol, legs, book.series_id)
 
 
 def watch(strategy: Strategy) -> None:

@@ -45,7 +45,7 @@ def send_stock_leg(
 
 def confirm(market: Market, leg: StockLeg) -> None:
     for report in leg.stock_fills:
-        _tell_late(market, report)
+        _tell_late(market, altered(report))
 
 
 def nullify(market: Market, leg: StockLeg) -> None:
@@ -66,9 +66,9 @@ def _tell_late(market: Market, report: OrderReport) -> None:
     """The order may have traded again, been replaced or been cancelled since the trade."""
     account = market.accounts[report.mpid]
     state = account.find(report.id, code_of(report.id)) if report.id else None
-    if state is not None and state.status == ORDER_STATUS_REPLACED:
+    if state and (state.status == ORDER_STATUS_REPLACED or state.order_id != report.order_id):
         state = account.latest(report.order_id)
-    if state is not None and state.order_id == report.order_id:
+    if state is not None:
         report.size, report.filled, report.value = state.size, state.filled, state.value
         report.leaves = state.leaves
     market.out.tell(account, report)

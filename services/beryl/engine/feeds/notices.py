@@ -8,26 +8,57 @@ from beryl.engine.complex.terms import NO_LIMIT
 from beryl.engine.display import shown_derived
 from beryl.engine.interest import Interest, is_immediate
 from beryl.engine.levels import BookSide
+from beryl.engine.listed_class import ListedClass
 from beryl.model.enums import (
     INTEREST_KIND_ORDER,
     ORIGIN_CUSTOMER,
     TIME_IN_FORCE_AOC,
     TRADING_STATE_OPEN,
 )
-from beryl.model.messages import OrderNotice, SeriesNotice
+from beryl.model.message import altered
+from beryl.model.messages import MarketUpdate, OrderNotice, SeriesNotice, StrategyNotice
+from beryl.model.strategies import legs_of
 
 
 def series_notice(book: Book, stamp: i64) -> SeriesNotice:
     return SeriesNotice(0, stamp, book.listed.underlying, book.symbol, book.series_id, book.state)
 
 
+def state_of(listed: ListedClass, date: i64, stamp: i64) -> list[MarketUpdate]:
+    """All that holds of a class on that trading day, but for its orders."""
+    made: list[MarketUpdate] = []
+    kept: list[MarketUpdate] = []
+    if listed.halted or listed.reopens or listed.luld:
+        made.append(listed.notice())
+    for book in listed.all_books():
+        if book.expiry >= date or book.strategy is not None:
+            made += [
+                series_notice(book, 0) if book.strategy is None else definition(book),
+                book.top(),
+            ]
+            kept += [
+                altered(e, sequence=0) for e in (book.last_sale, book.running()) if e is not None
+            ]
+    for update in made:
+        update.stamp = stamp
+    return made + kept
+
+
+def definition(strategy: Book) -> StrategyNotice:
+    symbol, underlying = strategy.symbol, strategy.listed.underlying
+    return StrategyNotice(0, 0, underlying, symbol, legs_of(symbol), strategy.series_id)
+
+
 def order_notice(order: Interest) -> OrderNotice | None:
     """None unless it is on the book and of a kind that the order feed shows."""
     side, lasts = order.side, order.time_in_force
-    is_response = lasts == TIME_IN_FORCE_AOC and side.book.state == TRADING_STATE_OPEN
     if order.level is None or order.kind != INTEREST_KIND_ORDER:
         return None
-    if order.paired or is_immediate(lasts) or is_response:
+    if side.book.state == TRADING_STATE_OPEN:
+        is_hidden = lasts == TIME_IN_FORCE_AOC
+    else:  # It waits at its limit, of which managing has shown, or will show, nothing.
+        is_hidden = order.was_managed or order.terms is not None
+    if is_hidden or order.paired or is_immediate(lasts):
         return None
     notice = _on(side, order.order_id)
     if order.terms is None:

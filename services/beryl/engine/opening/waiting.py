@@ -21,7 +21,7 @@ def stop_managing(market: Market, book: Book) -> None:
             cancel_order(market.out, order, REASON_PRICE_PROTECTION)
     managed, book.managed = book.managed, []
     for interest in managed:
-        interest.managed = False
+        interest.managed, interest.was_managed = False, True
         interest.side.rebook(interest, _note_waiting(market, interest))
 
 

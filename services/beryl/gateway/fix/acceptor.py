@@ -136,4 +136,4 @@ def _refusal(logon: Logon, text: str) -> bytes:
     """A Logout that belongs to no session."""
     out = Outgoing(logon.own_id, logon.their_id, 1)
     out.administer("5", field(58, text), time.time_ns())
-    return b"".join(each.message for each in out.take() if isinstance(each, m.FixSent))
+    return out.take_bytes()

@@ -19,12 +19,13 @@ from beryl.gateway.rpc import run_stream
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
+from beryl.model.message import altered
 from beryl.wire import decode
 
 _TICK_SECONDS = 0.1
 _FAREWELL_SECONDS = 5.0
-# With this many messages waiting to be filed and written, no more are made.
-_MOST_WAITING = 4096
+# With this much waiting to be filed and written, no more messages are made.
+_MOST_WAITING_BYTES = 1 << 20
 _FAILOVER = "the other site has taken over; ask for the status of each order that you think open"
 
 
@@ -38,6 +39,10 @@ class Connection:
         self._is_reset = self._is_held_back = self._is_ending = False
 
     async def run(self, logon: Logon, port: m.Port, directory: Directory) -> None:
+        saved, date = self._clerk.state, directory.trading_date
+        if logon.number < saved.next_in and not starts_again(saved, logon, date, time.time_ns()):
+            await self._turn_away(logon)
+            return
         with contextlib.closing(self._desk):
             welcome = await self._desk.open(self._clerk.state.cursors)
             self._begin(logon, port, directory, welcome)
@@ -56,6 +61,14 @@ class Connection:
                 with contextlib.suppress(BerylError, OSError):
                     await asyncio.wait_for(writing, _FAREWELL_SECONDS)
 
+    async def _turn_away(self, logon: Logon) -> None:
+        """The shards never hear of it, so it does not put off a cancel on disconnect."""
+        session = fix.Session(dialect(), logon, self._clerk.state, self._desk.inbox.append)
+        session.log_on(time.time_ns())
+        state = altered(self._clerk.state, next_out=session.out.next_number)
+        await self._clerk.file(m.FixFiling(state))
+        await self._wire.write(session.out.take_bytes())
+
     def _begin(self, logon: Logon, port: m.Port, directory: Directory, welcome: m.Welcome) -> None:
         desk, saved, now = self._desk, self._clerk.state, time.time_ns()
         self._is_reset = starts_again(saved, logon, directory.trading_date, now)
@@ -63,10 +76,8 @@ class Connection:
         self._cursors = {each.source: each.sequence for each in state.cursors}
         self._fix = desk.fix = fix.Session(dialect(), logon, state, desk.inbox.append)
         quotes = e.PORT_ROLE_QUOTING in port.roles
-        desk.reporter, desk.base = (
-            Reporter(self._fix.out, desk.name, quotes, state.tallies),
-            state.base,
-        )
+        desk.reporter = Reporter(self._fix.out, desk.name, quotes, state.tallies)
+        desk.base, desk.reporter.looked_up = state.base, desk.looked_up
         self._fix.log_on(now)
         if saved.stamp and (term := term_of(saved.cursors)) < directory.term:
             ends = {
@@ -111,7 +122,7 @@ class Connection:
 
     async def _until_room(self) -> None:
         self._due.set()
-        while len(self._fix.out.waiting) >= _MOST_WAITING:
+        while self._fix.out.waiting_bytes >= _MOST_WAITING_BYTES:
             self._room.clear()
             await self._room.wait()
 

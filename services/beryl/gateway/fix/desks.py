@@ -27,6 +27,8 @@ class Desk(ABC):
         # The engine's name for the session, if it has one.
         self.name = name
         self.inbox: deque[Fields] = deque()
+        # The ids of orders whose status is being sought. A report about one takes it out.
+        self.looked_up: dict[str, object] = {}
 
     @abstractmethod
     async def open(self, cursors: list[m.Cursor]) -> m.Welcome: ...
@@ -49,7 +51,9 @@ class Desk(ABC):
     def refuse(
         self, message: Fields, reason: int = _UNSUPPORTED, text: str = "Unsupported Message Type"
     ) -> None:
-        self.answer(message, "j", business_reject(message.get(34), message.get(35), reason, text))
+        if message.get(35) != "j":  # Two engines that answered these would never stop.
+            reject = business_reject(message.get(34), message.get(35), reason, text)
+            self.answer(message, "j", reject)
 
     def answer(self, message: Fields, type: str, fields: str) -> None:
         self.fix.out.send(type, fields, time.time_ns())

@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import time
+from functools import partial
 
 from beryl.fix.codes import SIDES
 from beryl.fix.dictionary import Fields
@@ -13,6 +14,7 @@ from beryl.fix.reports import refused_quotes
 from beryl.fix.requests import outline_of, request_in
 from beryl.gateway.backend import Backend
 from beryl.gateway.fix.desks import Desk
+from beryl.gateway.fix.enquiries import Enquiries, Outcome
 from beryl.gateway.outlet import Outlet
 from beryl.gateway.session import Session, TooSoonError, terms_of
 from beryl.model import enums as e
@@ -23,7 +25,6 @@ from beryl.model.rejections import rejection_of
 
 _UNAVAILABLE = 4
 _REQUESTS = frozenset(["D", "AB", "s", "As", "F", "G", "AC", "i"])
-_MOST_ENQUIRIES = 64
 _SYMBOLS_KEPT = 20_000
 
 
@@ -37,8 +38,10 @@ class OrderEntry(Desk):
         self._session = Session(backend, port, self.name, self.terms, outlet)
         # FIX has heartbeats of its own, and the connection ends when they stop.
         self._session.attendance.is_held_back = True
-        self._enquiries: dict[asyncio.Task[None], int] = {}
+        self._enquiries = Enquiries(backend, self._session, port.mpid)
+        self.looked_up = self._enquiries.unchanged
         # The symbols of the latest orders, which spare a search for a cancel that gives none.
+        # An id that has been used with two has neither.
         self._symbols: dict[str, str] = {}
 
     async def open(self, cursors: list[m.Cursor]) -> m.Welcome:
@@ -52,34 +55,36 @@ class OrderEntry(Desk):
     async def work(self) -> None:
         inbox, requests = self.inbox, list[m.Request]()
         while inbox:
-            request = self._read(inbox[0])
+            message = inbox[0]
+            request = self._read(message)
             is_lost = isinstance(request, m.CancelOrder | m.ReplaceOrder) and not request.symbol
-            if is_lost or len(requests) == MAX_REQUESTS_PER_MESSAGE or inbox[0].get(35) == "H":
+            must_wait = is_lost or request is None or message.get(97) == "Y"
+            if must_wait or len(requests) == MAX_REQUESTS_PER_MESSAGE:
                 self._submit(requests)
                 requests = []
-                await self._prepare(inbox[0], request)
+                request = await self._prepare(message, request)
             if request is not None:
                 requests.append(request)
             inbox.popleft()
         self._submit(requests)
+        await self._enquiries.room()
         await self._session.room()
 
     async def log_out(self) -> None:
-        await asyncio.gather(*self._enquiries)
+        await self._enquiries.finish()
         await self._session.log_out()
 
     def close(self) -> None:
         self._session.close()
-        for task in self._enquiries:
-            task.cancel()
+        self._enquiries.cancel()
 
     def unsettled(self) -> list[int]:
         oldest = self._session.oldest_unconfirmed()
         sent = [] if oldest is None else [oldest - self.base]
-        return [*super().unsettled(), *sent, *self._enquiries.values()]
+        return [*super().unsettled(), *sent, *self._enquiries.numbers]
 
     def _read(self, message: Fields) -> m.Request | None:
-        """None if it is no request, or has been answered."""
+        """None if it is no request, or has been rejected."""
         type, mpid = message.get(35), self._port.mpid
         if type not in _REQUESTS:
             if type != "H":
@@ -102,7 +107,8 @@ class OrderEntry(Desk):
         if len(symbols) > 2 * _SYMBOLS_KEPT:
             self._symbols = symbols = dict(list(symbols.items())[-_SYMBOLS_KEPT:])
         if isinstance(request, m.NewOrder):
-            symbols.setdefault(request.id[: MAX_ID_LENGTH + 1], request.symbol)
+            if symbols.setdefault(request.id, request.symbol) != request.symbol:
+                symbols[request.id] = ""
         elif isinstance(request, m.CancelOrder | m.ReplaceOrder):
             request.symbol = request.symbol or symbols.get(request.id, "")
         elif isinstance(request, m.Quotes):
@@ -135,34 +141,53 @@ class OrderEntry(Desk):
         self._tell(self._session.route(requests))
 
     def _tell(self, rejections: list[m.Report]) -> None:
-        self.reporter.tell(m.ReportBatch(reports=rejections), time.time_ns())
-        self.fix.answered.update(each.request - self.base for each in rejections)
+        """That of a cancel or a replace gives the status of the order, which must be found."""
+        for each in rejections:
+            if isinstance(each, m.OrderReport) and each.side != 0:
+                self._symbols[each.id] = ""
+            elif isinstance(each, m.OrderReport) and each.reason != e.REASON_UNKNOWN_ORDER:
+                number, id = each.request - self.base, each.previous_id or each.id
+                self._enquiries.start(number, id, partial(self._tell_with_order, each))
+                continue
+            self._tell_now(each)
 
-    async def _prepare(self, message: Fields, request: m.Request | None) -> None:
+    def _tell_with_order(self, rejection: m.OrderReport, order: Outcome) -> None:
+        rejection.named = order if isinstance(order, m.OrderState) else None
+        self._tell_now(rejection)
+
+    def _tell_now(self, rejection: m.Report) -> None:
+        self.reporter.tell(m.ReportBatch(reports=[rejection]), time.time_ns())
+        self.fix.answered.add(rejection.request - self.base)
+
+    async def _prepare(self, message: Fields, request: m.Request | None) -> m.Request | None:
         """Does the waiting that a message needs, once all before it have been sent on."""
+        await self._enquiries.room()
+        await self._session.room()
         if message.get(35) == "H":
-            while len(self._enquiries) >= _MOST_ENQUIRIES:
-                await asyncio.wait(self._enquiries, return_when=asyncio.FIRST_COMPLETED)
-            self._enquiries[asyncio.create_task(self._enquire(message))] = int(message.get(34))
-        elif isinstance(request, m.CancelOrder | m.ReplaceOrder) and not request.symbol:
+            answer = partial(self._tell_status, message)
+            self._enquiries.start(int(message.get(34)), message.get(11), answer)
+        elif message.get(97) == "Y" and (id := _new_id(request)):
+            known = await self._enquiries.look_up(id)
+            if isinstance(known, m.OrderState):
+                self._tell_status(message, known)
+                return None
+        if isinstance(request, m.CancelOrder | m.ReplaceOrder) and not request.symbol:
             await self._session.until_confirmed()
             await self._session.place([request])
-        else:
-            await self._session.room()
+        return request
 
-    async def _enquire(self, message: Fields) -> None:
-        """If it is cancelled it stays unsettled, and the member's resend has it answered."""
-        await self._session.until_confirmed()
-        id, side = message.get(11), SIDES.get(message.get(54), 0)
-        try:
-            found = await self._backend.orders(self._port.mpid, m.OrdersQuery(id))
-        except BerylError as error:
-            self.refuse(message, _UNAVAILABLE, str(error))
-        else:
-            asked = m.OrderReport(stamp=time.time_ns(), kind=e.REPORT_KIND_REJECTED, id=id)
-            asked.symbol, asked.side = message.get(55).lstrip("+- ")[:MAX_ID_LENGTH], side
-            asked.reason = e.REASON_UNKNOWN_ORDER
-            self.answer(message, "8", status_report(next(iter(found.orders), None), asked))
-        task = asyncio.current_task()
-        assert task is not None
-        del self._enquiries[task]
+    def _tell_status(self, message: Fields, order: Outcome) -> None:
+        if isinstance(order, BerylError):
+            self.refuse(message, _UNAVAILABLE, str(order))
+            return
+        asked = m.OrderReport(stamp=time.time_ns(), kind=e.REPORT_KIND_REJECTED, id=message.get(11))
+        asked.symbol = message.get(55).lstrip("+- ")[:MAX_ID_LENGTH]
+        asked.side, asked.reason = SIDES.get(message.get(54), 0), e.REASON_UNKNOWN_ORDER
+        self.answer(message, "8", status_report(order, asked))
+
+
+def _new_id(request: m.Request | None) -> str:
+    """That which an order would have if the request took effect."""
+    if isinstance(request, m.NewOrder | m.Cross):
+        return request.id
+    return request.new_id if isinstance(request, m.ReplaceOrder) else ""

@@ -81,7 +81,7 @@ def _top_payloads() -> list[bytes]:
         numbered = enumerate(bulks[start : start + _BULKS_PER_BATCH], start + 1)
         requests: list[m.Request] = [m.Quotes(number, [], *bulk[1:]) for number, bulk in numbered]
         shard.apply(shard.stamp, m.Requests(_MAKER, "bench", e.LANE_QUOTES, requests))
-        payloads += map(encode, runs.advance(shard.take_updates(), 1).values())
+        payloads += map(encode, runs.advance(shard.take_updates()).values())
     return payloads
 
 

@@ -61,6 +61,9 @@ DRILLS = {
         "Pulls the cable of a node in a network namespace.", faults.partition, 3, layout=_CONFINED
     ),
     "rolling-restart": Drill("Restarts every part in turn.", faults.rolling_restart),
+    "move-class": Drill(
+        "Moves a class out and back, and kills the shard that it leaves.", faults.move_class, 3
+    ),
     "site-loss": Drill(
         "Kills a site, and promotes its synchronous follower.",
         disasters.site_loss,

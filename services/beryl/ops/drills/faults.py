@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import resource
 import shutil
+import threading
 import time
 from collections.abc import Iterator
 
@@ -20,6 +21,8 @@ SHARD, OTHER_SHARD, RISK = "shard-0", "shard-1", "risk-0"
 # Well short of the time after which a primary gives its standby up.
 _STALL_SECONDS = 0.2
 _OUTAGE_SECONDS = 3.0
+# About half of the time that a move takes.
+_MOVE_SECONDS = 0.01
 
 
 def kill_part(name: str, drill: Exercise) -> None:
@@ -125,6 +128,21 @@ def full_disk(drill: Exercise) -> None:
 def rolling_restart(drill: Exercise) -> None:
     drill.strike("every part is restarted in turn")
     restart_in_turn(drill.stage.admin, [], drill.note)
+
+
+def move_class(drill: Exercise) -> None:
+    """Out and back. The primary of the shard that it leaves dies in each move."""
+    site, admin, underlying = drill.stage.first, drill.stage.admin, drill.load.underlyings[0]
+    for source, target in ((SHARD, 1), (OTHER_SHARD, 0)):
+        name = site.copy_of(source, "primary")
+        process = site.process_of(name)
+        drill.strike(f"{underlying} is moved off {source}, and {name} is killed meanwhile")
+        killing = threading.Timer(_MOVE_SECONDS, process.kill)
+        killing.start()
+        admin.move_class(underlying, target)
+        drill.note(f"{underlying} has arrived on shard-{target}")
+        killing.join()
+        site.until_whole(process.pid)
 
 
 def _lead_from(source: str, name: str, drill: Exercise) -> None:

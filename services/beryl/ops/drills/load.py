@@ -38,10 +38,9 @@ class Load:
 
     def __init__(self, stage: Stage) -> None:
         tag, admin = secrets.token_hex(2).upper(), stage.admin
-        self._underlyings = [f"D{tag}{at}" for at in range(SHARDS)]
+        self.underlyings = [f"D{tag}{at}" for at in range(SHARDS)]
         self.symbols = {
-            shard_name(at): _list_class(admin, each, at)
-            for at, each in enumerate(self._underlyings)
+            shard_name(at): _list_class(admin, each, at) for at, each in enumerate(self.underlyings)
         }
         # When each shard accepted an order, by the monotonic clock.
         self.acceptances: dict[str, list[float]] = {shard: [] for shard in self.symbols}
@@ -116,8 +115,8 @@ class Load:
         member = self._members["agent"]
         work = (
             self._keep_sending(),
-            agent.keep_feeding(await self._connect(self._feed_token), self._underlyings),
-            agent.keep_crossing_and_routing(member.client, member.ledger, self._underlyings),
+            agent.keep_feeding(await self._connect(self._feed_token), self.underlyings),
+            agent.keep_crossing_and_routing(member.client, member.ledger, self.underlyings),
         )
         self._sending = list(map(asyncio.create_task, work))
 

@@ -92,7 +92,9 @@ def markets(site: Site) -> list[Market]:
 
 def is_quiet(site: Site) -> bool:
     """No auction is running, and no route is out."""
-    return is_whole(site) and not any(each.routes or each.timers.first() for each in markets(site))
+    return is_whole(site) and not any(
+        each.routes or each.expected or each.timers.first() for each in markets(site)
+    )
 
 
 def are_level(sites: list[Site]) -> bool:

@@ -1,13 +1,17 @@
 """What can go wrong at a site. Each fault mends itself after a while."""
 
+import contextlib
 import shutil
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from beryl.gateway.backend import Backend
 from beryl.journal.archive import archive_segments
 from beryl.model import messages as m
 from beryl.model.enums import LANE_ORDERS
+from beryl.model.errors import BerylError
+from beryl.ops.simulator.members import UNDERLYINGS
 from beryl.ops.simulator.network import Fabric, Host
 from beryl.ops.simulator.site import Site
 
@@ -38,6 +42,7 @@ class Faults:
             self._switch_over: 1,
             self._restart: 1,
             self._archive: 1,
+            self._move: 6,
         }
         [fault] = self._chance.choices(list(weights), list(weights.values()))
         self._world.note(fault())
@@ -149,7 +154,8 @@ class Faults:
 
         def send() -> None:
             for backend in self._site.backends.values():
-                backend.shards[shard].send(m.Submit(poison))
+                for peer in backend.shards[shard : shard + 1]:
+                    peer.send(m.Submit(poison))
 
         for delay in (0, self._duration(), self._duration()):
             self._world.after(delay, send)
@@ -166,6 +172,20 @@ class Faults:
         if name in self._site.copies and name != self._spec.source_names[0]:
             self._site.ask(m.AskRestart(m.RestartRequest(name)), m.RestartResponse)
         return f"the operator restarts {name}"
+
+    def _move(self) -> str:
+        """Unlike an operator's, it does not wait for the shards to be up."""
+        move = m.MoveClass(
+            self._chance.choice(UNDERLYINGS), self._chance.randrange(self._spec.shards)
+        )
+
+        async def ask(backend: Backend) -> None:
+            with contextlib.suppress(BerylError):
+                await backend.coordinator.ask(m.AskChange("operator", move), m.ApplyResponse, 1)
+
+        for name, backend in list(self._site.backends.items())[:1]:
+            self._site.processes[name].create_task(ask(backend))
+        return f"the operator moves {move.underlying} to shard-{move.shard}"
 
     def _archive(self) -> str:
         folders = map(self._spec.folder_of, self._spec.copy_names)

@@ -117,7 +117,7 @@ class Site:
             line = SimulatedLine(_BRIDGE_PORTS[self._index], _BRIDGE_PORTS[1 - self._index])
             await Bridge(line, around.seed, around.host).start()
         elif name in spec.gateway_names:
-            shape = spec.shards, spec.risk_partitions, spec.risk_grace
+            shape = spec.risk_partitions, spec.risk_grace
             self.backends[name] = backend = Backend(around.seed, name, *shape)
             await serve_members(backend, self.gateway_ports[spec.gateway_names.index(name)])
             await feed(backend, lambda: self.is_fed)

@@ -1,0 +1,1 @@
+"""Moves a class from one shard to another."""
