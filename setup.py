@@ -26,6 +26,7 @@ COMPILED = [
     "model/rejections.py",
     "model/splitting.py",
     "model/symbols.py",
+    "model/tally.py",
     "model/ticks.py",
     "model/topics.py",
     "engine/**/*.py",

@@ -4,18 +4,13 @@ import re
 
 import pytest
 
-from tests.docs.pages import PAGES, README, prose
+from tests.docs.pages import PAGES, README, anchors, prose
 
 
 def links(page):
     """Each relative link as (path, anchor)."""
     targets = re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose(page))
     return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in targets]
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

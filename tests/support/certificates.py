@@ -18,13 +18,13 @@ class Authority:
         self._key = ec.generate_private_key(ec.SECP256R1())
         self.certificate = self._sign(name, self._key, x509.BasicConstraints(True, None))
 
-    def issue(self, name):
-        """The paths of a certificate for 127.0.0.1 and of its key."""
+    def issue(self, name, hosts=("127.0.0.1",)):
+        """The paths of a certificate for those addresses and of its key."""
         key, path = ec.generate_private_key(ec.SECP256R1()), self._folder / f"{name}.key"
         form = serialization.PrivateFormat.PKCS8
         path.write_bytes(key.private_bytes(_PEM, form, serialization.NoEncryption()))
-        host = x509.IPAddress(ipaddress.ip_address("127.0.0.1"))
-        return self._sign(name, key, x509.SubjectAlternativeName([host])), path
+        names = [x509.IPAddress(ipaddress.ip_address(each)) for each in hosts]
+        return self._sign(name, key, x509.SubjectAlternativeName(names)), path
 
     def _sign(self, name, key, extension):
         now = datetime.datetime.now(datetime.UTC)

@@ -20,6 +20,7 @@ from beryl.listings.reading import read_chains
 from beryl.model.limits import MAX_SHARDS
 
 if TYPE_CHECKING:
+    from beryl.client.folder import Endpoints
     from beryl.cluster.spec import ClusterSpec
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The exchange's folder.")]
@@ -87,16 +88,16 @@ def runner(
     def run(folder: Path, take_role: "Callable[[ClusterSpec], None]", simulate: bool) -> None:
         has_printed = False
 
-        def on_ready(spec: "ClusterSpec", is_serving: bool) -> None:
+        def on_ready(at: "Endpoints", is_serving: bool) -> None:
             nonlocal has_printed
-            addresses, fix = [each.address for each in spec.gateways], spec.fix_addresses
             state = "Ready: listening" if is_serving else "Following. Once promoted, it listens"
-            line = f"{state} on {', '.join(addresses)}"
-            line += f", and for FIX on {', '.join(fix)}" if fix else ""
+            line = f"{state} on {', '.join(at.addresses)}"
+            line += f", and for FIX on {', '.join(at.fix)}" if at.fix else ""
             if has_printed and as_json:
                 warn(line)
             else:
-                emit(as_json, {"addresses": addresses, "fix": fix}, line)
+                places = {k: getattr(at, k) for k in ("addresses", "fix", "metrics", "console")}
+                emit(as_json, places, f"Console: {at.console}", f"Metrics: {at.metrics}", line)
             has_printed = True
 
         config = read_config(folder)

@@ -19,6 +19,8 @@ from beryl.cli import (
     exchange,
     feed,
     journal,
+    load,
+    pod,
     protecting,
     scenario,
     simulate,
@@ -49,8 +51,8 @@ def version(as_json: Json = False) -> None:
     emit(as_json, {"version": __version__, "compiled": COMPILED}, f"beryl {__version__} ({core})")
 
 
-_RUNNING = demo.demo, exchange.init, exchange.up, exchange.fix_dictionary, broker.broker
-_CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate
+_RUNNING = demo.demo, exchange.init, exchange.up, pod.pod, exchange.fix_dictionary, broker.broker
+_CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate, load.load
 
 for command in (*_RUNNING, *_CHECKING):
     app.command()(command)

@@ -55,6 +55,7 @@ class AsyncClient:
     `address` is one gateway or several to fail over between. `cursors` resumes the member's reports
     from an earlier client's. After `patience` seconds without any gateway, the client gives up.
     `cancel_on_disconnect` has its orders, but for GTC ones, cancelled when it closes or is lost.
+    With `trace`, each request is an OpenTelemetry span, which the exchange's own continue.
     """
 
     order = _awaitable(trading.order)
@@ -87,6 +88,7 @@ class AsyncClient:
         cursors: Mapping[str, int] | None = None,
         patience: float = DEFAULT_PATIENCE,
         cancel_on_disconnect: bool = False,
+        trace: bool = False,
     ) -> None:
         addresses = [address] if isinstance(address, str) else address
         self.admin = AsyncAdmin(self)
@@ -94,6 +96,7 @@ class AsyncClient:
         self._connection = Connection(addresses, token, tls, patience)
         self._start_cursors = dict(cursors or {})
         self._cancel_on_disconnect = cancel_on_disconnect
+        self._is_tracing = trace
         self._port: m.Port | None = None
         self._session: Session | None = None
 
@@ -197,7 +200,8 @@ class AsyncClient:
 
     def _perform(self, action: Action[R]) -> "asyncio.Future[R]":
         if action.on_session:
-            return (self._session or self._trading()).submit(action)
+            session = self._session or self._trading()
+            return session.submit_traced(action) if self._is_tracing else session.submit(action)
         return asyncio.ensure_future(self._call_in_turn(action))
 
     async def _call_in_turn(self, action: Action[R]) -> R:

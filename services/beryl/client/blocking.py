@@ -77,6 +77,7 @@ class Client(Trader):
         cursors: Mapping[str, int] | None = None,
         patience: float = DEFAULT_PATIENCE,
         cancel_on_disconnect: bool = False,
+        trace: bool = False,
     ) -> None:
         self._client = AsyncClient(
             address,
@@ -85,6 +86,7 @@ class Client(Trader):
             cursors=cursors,
             patience=patience,
             cancel_on_disconnect=cancel_on_disconnect,
+            trace=trace,
         )
         self.admin: Operator = _Admin(self)
         self.feed: Feed = self.admin

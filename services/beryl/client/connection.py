@@ -67,6 +67,7 @@ class Connection:
             raise InputError("the token has characters that no token has")
         self.patience = patience
         self._addresses = [address.strip() for address in addresses]
+        self.way = list(self._addresses), tls
         self._metadata = (("authorization", f"Bearer {token}"),)
         self._credentials = None if tls is None else tls._credentials()
         self._channel: grpc.aio.Channel | None = None

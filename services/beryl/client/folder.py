@@ -19,6 +19,9 @@ class Endpoints:
     certificate: str = ""
     # Where the gateways take FIX.
     fix: list[str] = field(default_factory=list)
+    # URLs.
+    metrics: str = ""
+    console: str = ""
 
 
 def token_path(folder: Path, port: str) -> Path:
@@ -44,6 +47,8 @@ def read_endpoints(folder: str | PathLike[str]) -> Endpoints:
             list(map(str, saved["addresses"])),
             str(saved.get("certificate", "")),
             list(map(str, saved.get("fix", []))),
+            str(saved.get("metrics", "")),
+            str(saved.get("console", "")),
         )
     except (ValueError, TypeError, KeyError):
         raise InputError(f"{path} is damaged; beryl up writes it afresh") from None

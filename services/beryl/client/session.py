@@ -16,6 +16,7 @@ from beryl.model import messages as m
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
 from beryl.model.sources import SITE
+from beryl.telemetry.tracing import Span
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.answers import Answers
 from beryl.vocabulary.inbox import Inbox
@@ -54,6 +55,8 @@ class Session:
         # What has been received, which is ahead of what the program has taken from the inbox.
         self._cursors = dict(cursors)
         self._unsent: deque[m.Request] = deque()
+        # By request number, the traceparents that have yet to be sent.
+        self._traces: dict[int, str] = {}
         self._syncs_asked = self._syncs_sent = self._syncs_done = 0
         self._cancel_on_disconnect = cancel_on_disconnect
         self._welcomed = False
@@ -95,6 +98,14 @@ class Session:
             self._naming.complete(request)
         self._unsent.extend(requests)
         self._to_send.set()
+        return future
+
+    def submit_traced(self, action: Action[R]) -> "asyncio.Future[R]":
+        """With a span in the program's own OpenTelemetry provider, whose sampler decides."""
+        future, span = self.submit(action), Span("client")
+        future.add_done_callback(lambda _: span.end())
+        if span.traceparent and action.messages:
+            self._traces[cast(m.Request, action.messages[0]).number] = span.traceparent
         return future
 
     async def drain(self) -> None:
@@ -171,6 +182,11 @@ class Session:
         unsent = self._unsent
         requests = [unsent.popleft() for _ in range(min(len(unsent), _REQUESTS_PER_MESSAGE))]
         message = m.SessionRequest(requests=requests)
+        if self._traces and requests:  # A request that is traced heads a message.
+            traced = (at for at, each in enumerate(requests) if at and each.number in self._traces)
+            for _ in requests[next(traced, len(requests)) :]:
+                unsent.appendleft(requests.pop())
+            message.trace = self._traces.pop(requests[0].number, "")
         if not unsent and self._syncs_sent < self._syncs_asked:
             message.sync = self._syncs_sent = self._syncs_asked
         while len(data := encode(message)) > MAX_MESSAGE_BYTES:

@@ -3,31 +3,42 @@
 import asyncio
 import dataclasses
 import logging
-import logging.handlers
 import os
 import threading
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import ray
 import uvloop
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from beryl.cluster.collector import tune_collector
 from beryl.cluster.coordinator import Coordinator
 from beryl.cluster.copy import Copy
+from beryl.cluster.readings import Reading, TimedDisk, reading_of, weigh
 from beryl.cluster.spec import ClusterSpec
 from beryl.cluster.surroundings import Surroundings
 from beryl.links.peer import Network
+from beryl.links.roster import Roster
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
 from beryl.model.sources import BRIDGE, COORDINATOR, source_of, split_name
+from beryl.telemetry import metrics
+from beryl.telemetry.logs import log_to
+from beryl.telemetry.tracing import TRACER
 
-_LOG_BYTES = 16 << 20
+_READING_SECONDS = 1.5
+# A part takes this much of the resource that marks its node.
+_NODE_SHARE = 0.001
 _LOCATE_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
 
 class Service(Protocol):
+    roster: Roster
+
     @property
     def is_ready(self) -> bool: ...
 
@@ -67,6 +78,7 @@ class _Locator:
                 self._actor = await asyncio.to_thread(ray.get_actor, COORDINATOR, self._namespace)
             fields = await self._actor.registrar.remote()
         except (ValueError, ray.exceptions.RayError):  # It is not there yet, or is restarting.
+            self._actor = None  # A new pod makes a new actor.
             return
         self._address = m.Address(**fields) if fields else None
 
@@ -79,12 +91,15 @@ def ray_network(spec: ClusterSpec, coordinator: Any = None) -> Network:
 class Part:
     """A copy of a source, a gateway or the bridge. A restart runs the constructor again."""
 
-    def __init__(self, spec: ClusterSpec, name: str) -> None:
+    def __init__(self, spec: ClusterSpec, name: str, log_path: Path | None = None) -> None:
         self._spec = spec
         self._name = name
         self._service: Service | None = None
         self._failure = ""
-        _log_to_file(spec, name)
+        self._measure: Callable[[], bool] | None = None
+        log_to(log_path or spec.logs / f"{name}.log", name)
+        if spec.otlp:
+            TRACER.export_to(spec.otlp, name, spec.traces_per_second)
         self._loop = uvloop.new_event_loop()
         threading.Thread(target=self._loop.run_forever, name=name, daemon=True).start()
         self.start()
@@ -94,6 +109,18 @@ class Part:
         if service is None or self._failure:
             return Condition(False, self._failure, os.getpid())
         return Condition(service.is_ready, service.fault, os.getpid())
+
+    def reading(self) -> Reading:
+        """A loop that is stuck gives that of a part that is down."""
+        try:
+            return asyncio.run_coroutine_threadsafe(self._read(), self._loop).result(
+                _READING_SECONDS
+            )
+        except TimeoutError:
+            return Reading()
+
+    def count(self, is_on: bool) -> None:
+        metrics.is_on = is_on
 
     def registrar(self) -> dict[str, object]:
         """The fields of its address, if this is the coordinator and it listens."""
@@ -113,11 +140,19 @@ class Part:
         tune_collector()
         try:
             self._service = self._build()
+            self._service.roster.complete = weigh
             await self._service.start()
         except Exception as error:
             log.exception("cannot start")
             known = isinstance(error, BerylError | OSError)
             self._failure = str(error) if known else f"{self._name} cannot start: {error!r}"
+
+    async def _read(self) -> Reading:
+        service = self._service
+        if service is None or (status := service.roster.describe().status) is None:
+            return Reading()
+        is_serving = service.is_ready if self._measure is None else self._measure()
+        return reading_of(status, service.roster.role, is_serving)
 
     async def _stop(self) -> None:
         service, self._service = self._service, None
@@ -132,10 +167,9 @@ class Part:
             from beryl.cluster.broker_line import BrokerLine
 
             around = dataclasses.replace(around, broker=BrokerLine(spec.broker))
-        if name == COORDINATOR:
-            return Coordinator(spec, around)
         if name in spec.copy_names:
-            return Copy(spec, around, name)
+            around = dataclasses.replace(around, disk=TimedDisk(source_of(name)))
+            return Coordinator(spec, around) if name == COORDINATOR else Copy(spec, around, name)
         # Only these pay for importing gRPC.
         from beryl.gateway.backend import Backend
         from beryl.gateway.bridge import Bridge
@@ -146,14 +180,16 @@ class Part:
             return Bridge(SiteLine(spec.dr), around.seed, around.host)
         shape = spec.risk_partitions, spec.risk_grace, spec.has_fix
         backend = Backend(around.seed, name, *shape)
-        return Gateway(spec.gateways[split_name(name)[1]], backend)
+        gateway = Gateway(spec.gateways[0 if spec.is_in_pods else split_name(name)[1]], backend)
+        self._measure = gateway.measure
+        return gateway
 
 
-def _log_to_file(spec: ClusterSpec, name: str) -> None:
-    spec.logs.mkdir(parents=True, exist_ok=True)
-    handler = logging.handlers.RotatingFileHandler(
-        spec.logs / f"{name}.log", maxBytes=_LOG_BYTES, backupCount=2, encoding="utf-8"
+def create_part(spec: ClusterSpec, name: str, mark: str = "", log_path: Path | None = None) -> Any:
+    """On the node with the resource `mark`, or else on the caller's own."""
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    place: dict[str, Any] = (
+        {"resources": {mark: _NODE_SHARE}} if mark else {"scheduling_strategy": here}
     )
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-    logging.getLogger().addHandler(handler)
-    logging.getLogger("beryl").setLevel(logging.INFO)
+    options = {"name": name, "namespace": spec.namespace, "max_restarts": -1, **place}
+    return ray.remote(Part).options(num_cpus=0, **options).remote(spec, name, log_path)

@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from typing import Any, Self, TypeVar
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from beryl.cluster.actor import Condition, Part, ray_network
+from beryl.cluster.actor import Condition, create_part, ray_network
 from beryl.cluster.control import run_apart
 from beryl.cluster.site_file import FENCED, SITE_FILE, read_site
 from beryl.cluster.spec import NODE_A, NODE_B, ClusterSpec
+from beryl.cluster.survey import Survey
 from beryl.links.peer import Peer
 from beryl.model import messages as m
 from beryl.model.enums import SITE_ROLE_FENCED, SITE_ROLE_FOLLOWER
@@ -29,8 +29,6 @@ _MEETING_SECONDS = 6
 _STOP_SECONDS = 120
 _POLL_SECONDS = 0.01
 _ANSWER_SECONDS = 1.0
-# A part takes this much of the resource that marks its node.
-_NODE_SHARE = 0.001
 
 
 class Cluster:
@@ -43,6 +41,7 @@ class Cluster:
         self.addresses = [options.address for options in gateways]
         self._entries = entries
         self._actors: dict[str, Any] = {}
+        self.survey = Survey(self._actors)
         self._questions: dict[str, Any] = {}
         self._conditions: dict[str, Condition] = {}
 
@@ -82,6 +81,10 @@ class Cluster:
     def until_in_sync(self) -> None:
         while self.spec.standby and not all(each.standby for each in self.leases() or [m.Lease()]):
             time.sleep(_ANSWER_SECONDS / 10)
+
+    def count(self, is_on: bool) -> None:
+        """Turns the hot path's metrics on or off, to measure them."""
+        ray.get([each.count.remote(is_on) for each in self._actors.values()])
 
     def grow(self, shards: int) -> None:
         """Starts the copies of any shard that has been added."""
@@ -143,18 +146,11 @@ class Cluster:
             raise InputError(f"standbys need one Ray node with {marks}")
 
     def _start_parts(self, names: list[str]) -> None:
-        here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
         for name in names:
             if name in self._actors:
                 ray.get(self._actors[name].start.remote())
-                continue
-            node = self.spec.node_of(name)
-            place: dict[str, Any] = (
-                {"resources": {node: _NODE_SHARE}} if node else {"scheduling_strategy": here}
-            )
-            options = {"name": name, "namespace": self.spec.namespace, "max_restarts": -1, **place}
-            actor = ray.remote(Part).options(num_cpus=0, **options)
-            self._actors[name] = actor.remote(self.spec, name)
+            else:
+                self._actors[name] = create_part(self.spec, name, self.spec.node_of(name))
 
     def _until_ready(self, groups: list[list[str]]) -> None:
         """Until one part of each group is. It gives up when no part of a group can work."""

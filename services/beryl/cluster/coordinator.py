@@ -28,6 +28,7 @@ class Coordinator:
     def __init__(self, spec: ClusterSpec, surroundings: Surroundings) -> None:
         self.registrar = Registrar(spec, surroundings, self._answer)
         self.copy = Copy(spec, surroundings, COORDINATOR)
+        self.roster = self.copy.roster
         self._surroundings = surroundings
         self._liaison = Liaison(self.registrar)
 
@@ -134,8 +135,8 @@ class Coordinator:
         return await self.registrar.ask(holder.status.name, question, m.RestartResponse)
 
     async def _restart(self, request: m.RestartRequest) -> m.RestartResponse:
-        if request.part not in self._spec.part_names:
-            raise unknown("part", request.part, self._spec.part_names)
+        if request.part not in self.registrar.part_names:
+            raise unknown("part", request.part, self.registrar.part_names)
         here = self.registrar.here(request.part)
         if request.pid and (here is None or here.status is None or here.status.pid != request.pid):
             return m.RestartResponse()

@@ -12,6 +12,7 @@ from beryl.links.link import Link
 from beryl.model import messages as m
 from beryl.model.sources import COORDINATOR
 from beryl.risk.machine import Risk
+from beryl.telemetry import metrics
 
 # How long a part that is starting waits for one that it cannot reach and can do without.
 _PATIENCE_SECONDS = 2.0
@@ -45,6 +46,7 @@ class DirectedHost(Host, ABC):
         return screened
 
     def tidy(self) -> None:
+        metrics.QUEUE_DEPTH.labels("held").set(len(self._held))
         for source, follower in self.followers.items():
             passed_over = follower.sequence - self.machine.following.get(source, 0)
             self._unnoted[source] = self._unnoted.get(source, 0) + 1 if passed_over else 0

@@ -13,6 +13,7 @@ from beryl.model import messages as m
 from beryl.model.sources import BRIDGE
 from beryl.replication.candidacy import Candidacy
 from beryl.replication.pursuit import Pursuit
+from beryl.telemetry.tracing import TRACER
 
 # A link that has been silent for this long is dialled afresh.
 _SILENT_TICKS = 30
@@ -118,8 +119,11 @@ class Following:
         pursuit, peer = self._pursuit, self._peer
         assert pursuit is not None and peer is not None and peer.link is not None
         is_first_word = pursuit.pulse is None
-        pursuit.receive(frames)
+        spans = [TRACER.begin("standby", e.trace) for e in frames if isinstance(e, m.Traced)]
+        pursuit.receive([e for e in frames if not isinstance(e, m.Traced)] if spans else frames)
         peer.link.flush()
+        for span in filter(None, spans):
+            span.end()
         self._silence = 0
         self._candidacy.hear()
         if pursuit.pulse is not None:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,6 +21,8 @@ from beryl.links.peer import Peer
 from beryl.links.roster import Roster
 from beryl.model import messages as m
 from beryl.model.message import Message
+from beryl.telemetry import counting
+from beryl.telemetry.tracing import TRACER
 
 _TICKS_PER_TIDYING = 5
 _SNAPSHOT_POLL_SECONDS = 0.005
@@ -64,6 +67,9 @@ class Host:
         name, secret = f"{self.name}@{epoch}", post.spec.secret
         self.listener = Listener(secret, name, shift.guard(self._receive), self.streams.drop, gate)
         self.surroundings = post.surroundings
+        # The traceparent of a batch that awaits its commit, and then of that commit.
+        self.trace = ""
+        self._journal_stage = counting.Stage("journal")
         self._loop = asyncio.get_running_loop()
         self._commit_soon = shift.guard(self.commit)
         self._commit_due = False
@@ -110,7 +116,7 @@ class Host:
     def commit(self) -> None:
         self._commit_due = False
         if self.store.is_dirty:
-            self.publish([event for step in self.store.commit() for event in step.events])
+            self.publish([event for step in self._make_durable() for event in step.events])
             self.listener.flush()
             self.store.rotate_if_full()
 
@@ -170,6 +176,16 @@ class Host:
     def tidy(self) -> None:
         self.commit()
         self.streams.report_progress()
+
+    def _make_durable(self) -> list[m.Step]:
+        start, span = time.perf_counter(), TRACER.begin("journal", self.trace)
+        self.trace = "" if span is None else span.traceparent
+        steps = self.store.commit()
+        self._journal_stage.since(start)
+        if span is not None:
+            span.end()
+            self.trace = ""
+        return steps
 
     def _tick(self) -> None:
         self._ticks += 1

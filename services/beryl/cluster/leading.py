@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from beryl.model.enums import COPY_ROLE_PRIMARY, SITE_ROLE_PRIMARY
 from beryl.model.sources import COORDINATOR, split_name
 from beryl.replication.feed import Feed, ProtocolError
 from beryl.replication.tenure import Tenure
+from beryl.telemetry import counting
 
 _HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost, "fix": FixHost}
 _TICKS_PER_TIDYING = 5
@@ -48,6 +50,9 @@ class Leading:
         self._ticks = self._checkpoint_tick = 0
         self._tidied = self._checkpointed = post.store.position
         self._is_retiring = False
+        self._stage = counting.Stage("replication")
+        # A record that is synced here and not yet safe, and since when.
+        self._timed: tuple[int, float] | None = None
         self.host: Host = _HOSTS[split_name(lease.source)[0]](post, lease.epoch, self._gate)
         self._store.on_write, self._store.on_sync = self._ship, self._advance
         self._on_news = shift.guard(self._learn)
@@ -164,6 +169,12 @@ class Leading:
     def _ship(self) -> None:
         """The standby syncs a record while the primary does."""
         self._gate.written = self._store.tape.head
+        if (
+            self.host.trace
+            and self._standby is not None
+            and self._store.tape.head > self._store.position.record
+        ):
+            self._standby.link.send(m.Traced(self.host.trace))
         self._pump(self._standby, self._store.tape.head)
 
     def _advance(self) -> None:
@@ -175,6 +186,11 @@ class Leading:
             self._gate.move(tenure.safe)
         elif remote is not None:
             self._gate.move(min(tenure.safe, remote.feed.held))
+        if self._timed is not None and self._gate.safe >= self._timed[0]:
+            self._stage.since(self._timed[1])
+            self._timed = None
+        if self._timed is None and self._gate.safe < self._store.position.record:
+            self._timed = self._store.position.record, time.perf_counter()
 
     def _pump(self, line: Line | None, through: int) -> None:
         if line is not None:

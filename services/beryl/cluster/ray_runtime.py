@@ -29,8 +29,8 @@ _KNOCK_SECONDS = 10
 _TOKEN = secrets.token_hex(32)
 
 
-def quiet_environment(home: Path) -> dict[str, str]:
-    """The variables under which a Ray head stays on loopback. `home` becomes its HOME."""
+def silent_environment(home: Path) -> dict[str, str]:
+    """The variables under which Ray calls nobody of its own accord. `home` becomes its HOME."""
     # A head probes cloud metadata addresses, even with usage statistics off, unless it finds this.
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
     return {
@@ -38,14 +38,20 @@ def quiet_environment(home: Path) -> dict[str, str]:
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-        # Without a token, any user of the machine could run code through Ray.
-        "RAY_AUTH_MODE": "token",
-        "RAY_AUTH_TOKEN": _TOKEN,
         # Ray lowers its workers' priority by default, and ours are the latency-critical part.
         "RAY_worker_niceness": "0",
         # Snapshots are written by forked processes, in which gRPC must not start again.
         "GRPC_ENABLE_FORK_SUPPORT": "0",
+    }
+
+
+def quiet_environment(home: Path) -> dict[str, str]:
+    """The same, for a private Ray on loopback."""
+    return silent_environment(home) | {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # Without a token, any user of the machine could run code through Ray.
+        "RAY_AUTH_MODE": "token",
+        "RAY_AUTH_TOKEN": _TOKEN,
     }
 
 
@@ -113,7 +119,8 @@ def _join(address: str, node_folder: str) -> Iterator[None]:
 
         try:
             _knock(address)
-            _init(address=address, _temp_dir=node_folder or None)
+            own = {"_node_ip_address": os.environ["POD_IP"]} if "POD_IP" in os.environ else {}
+            _init(address=address, _temp_dir=node_folder or None, **own)
         except (OSError, ValueError, ray.exceptions.RayError) as error:
             raise UnavailableError(f"cannot join the Ray cluster at {address}: {error}") from None
     try:

@@ -57,6 +57,15 @@ class Registrar:
     def spec(self) -> ClusterSpec:
         return self._configured.grown(self.site.shards)
 
+    @property
+    def part_names(self) -> list[str]:
+        """Gateways in pods come and go, under names of their own."""
+        spec = self.spec
+        if not spec.is_in_pods:
+            return spec.part_names
+        gateways = sorted(name for name in self._entries if name.startswith("gateway"))
+        return [name for name in spec.part_names if name not in spec.gateway_names] + gateways
+
     def lease_of(self, source: str) -> m.Lease | None:
         return next((each for each in self.site.leases if each.source == source), None)
 
@@ -92,7 +101,7 @@ class Registrar:
 
     def parts(self) -> list[m.PartStatus]:
         parts = []
-        for name in self.spec.part_names:
+        for name in self.part_names:
             entry = self._entries.get(name)
             if entry is not None and entry.here.status and entry.silence < _SILENT_TICKS:
                 parts.append(entry.here.status)

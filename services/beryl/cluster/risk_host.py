@@ -1,5 +1,6 @@
 """A risk partition's service: orders pass through its gate on their way to the shards."""
 
+import time
 from functools import partial
 
 from beryl.cluster.directed_host import DirectedHost
@@ -12,6 +13,8 @@ from beryl.model.sources import COORDINATOR, shard_name
 from beryl.risk.gate import Gate
 from beryl.risk.machine import Risk
 from beryl.risk.queries import list_gauges
+from beryl.telemetry import counting, metrics
+from beryl.telemetry.tracing import TRACER, Span
 
 _MISSED_KEPT = 500_000
 
@@ -27,6 +30,10 @@ class RiskHost(DirectedHost):
         self._missed: list[tuple[str, m.Event]] = []
         # The shards' journals still hold the tickets of earlier runs.
         self._gate = Gate(self._ledger, post.surroundings.random_bits(60) + 1, self._pass_on)
+        self._stage, self._requests = counting.Stage("risk"), counting.Requests("risk")
+        self._outcomes = counting.Outcomes()
+        # When each batch at the gate came, and any span of it.
+        self._offered: dict[int, tuple[float, Span | None]] = {}
 
     async def start(self) -> None:
         """It listens early, because shards that are starting too must hear of its engagements."""
@@ -43,7 +50,14 @@ class RiskHost(DirectedHost):
         return self._ledger.sequence > self.store.position.sequence
 
     def take(self, submit: m.Submit) -> None:
+        assert submit.requests is not None
+        self._offered[id(submit)] = time.perf_counter(), TRACER.begin("risk", submit.trace)
         self._gate.offer(submit, self.now())
+        self._requests.add(submit.requests)
+
+    def publish(self, events: list[m.Event]) -> None:
+        super().publish(events)
+        self._outcomes.add(events)
 
     def relay(self, source: str, events: list[m.Event]) -> None:
         if not self.is_ready and source != COORDINATOR:
@@ -69,6 +83,7 @@ class RiskHost(DirectedHost):
         ]
 
     def tidy(self) -> None:
+        metrics.QUEUE_DEPTH.labels("risk").set(len(self._offered))
         for follower in self.followers.values():
             follower.acknowledge()
         if self._gate.unheard:
@@ -110,6 +125,12 @@ class RiskHost(DirectedHost):
         submit.directory_sequence = self.followers[COORDINATOR].sequence
         submit.risk, submit.epoch = self.name, self.epoch
         self._shard(submit.shard).send(submit)
+        if (offered := self._offered.pop(id(submit), None)) is not None:
+            start, span = offered
+            self._stage.since(start)
+            if span is not None:
+                span.end()
+                submit.trace = span.traceparent
 
     def _relink(self, shard: int) -> None:
         if self._shard(shard).link is None:

@@ -1,6 +1,7 @@
 """A shard's service: requests, timers, news of sessions and from the feed, and market data."""
 
 import asyncio
+import time
 
 from beryl.cluster.directed_host import DirectedHost
 from beryl.cluster.dispatcher import Dispatcher
@@ -22,6 +23,8 @@ from beryl.model.errors import InputError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
 from beryl.sandbox.agenda import next_due
+from beryl.telemetry import counting
+from beryl.telemetry.tracing import TRACER
 
 # The loop's timers are coarse, and one that rang early would only have to be set again.
 _ALARM_SLACK_SECONDS = 0.0005
@@ -42,6 +45,8 @@ class ShardHost(DirectedHost):
             self._dispatcher = Dispatcher(self._shard.market, broker, gate, self.shift, self.apply)
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_stamp = 0
+        self._engine_stage, self._requests = counting.Stage("engine"), counting.Requests("shard")
+        self._outcomes = counting.Outcomes(self.name)
 
     async def start(self) -> None:
         """It listens only when it has acted on all that it missed while it was down."""
@@ -56,7 +61,13 @@ class ShardHost(DirectedHost):
         is_current = lease is None or submit.epoch >= lease.epoch
         if submit.requests is not None and is_current and not self._porter.keeps(submit):
             self._do_what_is_due()
+            start, span = time.perf_counter(), TRACER.begin("shard", submit.trace)
             self.apply(submit.requests)
+            self._engine_stage.since(start)
+            self._requests.add(submit.requests)
+            if span is not None:
+                span.end()
+                self.trace = span.traceparent
 
     def relay(self, source: str, events: list[m.Event]) -> None:
         """A manual clock jumps, and what falls due on the way must come at its own time."""
@@ -121,6 +132,7 @@ class ShardHost(DirectedHost):
 
     def publish(self, events: list[m.Event]) -> None:
         super().publish(events)
+        self._outcomes.add(events)
         if self._dispatcher is not None and self.is_ready:
             for event in events:
                 if isinstance(event, m.RouteOrder):

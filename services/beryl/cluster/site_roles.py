@@ -1,5 +1,7 @@
 """The role in which a site may be started. Call these with its data folder locked."""
 
+from collections.abc import Callable
+
 from beryl.cluster.control import run_apart
 from beryl.cluster.site_file import FENCED, read_site, write_site
 from beryl.cluster.spec import ClusterSpec
@@ -7,7 +9,7 @@ from beryl.gateway.options import SiteOptions
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import BerylError, InputError
-from beryl.replication.sites import stance_toward
+from beryl.replication.sites import Stance, stance_toward
 
 
 def as_primary(spec: ClusterSpec) -> None:
@@ -40,16 +42,36 @@ def as_follower(spec: ClusterSpec) -> None:
     if site.role == e.SITE_ROLE_REHEARSAL:
         raise InputError("this is a copy for tests: beryl up runs it")
     if site.role == e.SITE_ROLE_PRIMARY:
-        own = m.Greeting(
-            m.Site(site.exchange, site.term, site.role), spec.grown(site.shards).source_names
-        )
-        stance = stance_toward(run_apart(_greet(spec.dr, own)), own)
+        stance = _meet(spec, site)
         if stance.site.role != e.SITE_ROLE_FENCED:
             raise InputError(stance.fault or "this site is the primary: beryl up runs it")
         site.term = stance.site.term
     if site.role != e.SITE_ROLE_FOLLOWER:
         site.role, site.paired = e.SITE_ROLE_FOLLOWER, False
     write_site(spec.data, site)
+
+
+def as_stored(spec: ClusterSpec, follows: bool, is_trading: Callable[[], bool]) -> None:
+    """For pods, which restart unbidden. With `follows`, a new or fenced site becomes the follower.
+
+    Raises UnavailableError while a primary that is starting cannot ask whether it still is one.
+    """
+    site = read_site(spec.data)
+    if site is not None and site.role == e.SITE_ROLE_PRIMARY:
+        as_primary(spec)
+        if site.accompanied and not is_trading():
+            stance = _meet(spec, site)
+            site.role, site.term = stance.site.role, stance.site.term
+            write_site(spec.data, site)
+    if follows and (site is None or site.role == e.SITE_ROLE_FENCED):
+        as_follower(spec)
+
+
+def _meet(spec: ClusterSpec, site: m.Site) -> Stance:
+    assert spec.dr is not None
+    shown = m.Site(site.exchange, site.term, site.role)
+    own = m.Greeting(shown, spec.grown(site.shards).source_names)
+    return stance_toward(run_apart(_greet(spec.dr, own)), own)
 
 
 async def _greet(options: SiteOptions, greeting: m.Greeting) -> m.Greeting:

@@ -46,6 +46,9 @@ class ClusterSpec:
     failover_ticks: int = 10
     dr: SiteOptions | None = None
     broker: BrokerOptions | None = None
+    # Where traces go, if anywhere, and how many each gateway starts of its own accord.
+    otlp: str = ""
+    traces_per_second: float = 1.0
     # Each part is run by a command of its own, and not all by one.
     is_in_pods: bool = False
     # The clock then moves only when an operator sets it.

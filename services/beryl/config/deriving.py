@@ -61,7 +61,8 @@ def derive_folder(source: Path, target: Path, port: int, is_rehearsal: bool) -> 
         shutil.copytree(source / TOKENS_FOLDER, target / TOKENS_FOLDER)
     document.pop("dr", None)
     document.setdefault("gateway", {})["port"] = port
-    document.get("fix", {}).pop("port", None)  # It then follows the gateways'.
+    for table in "fix", "telemetry", "console":
+        document.get(table, {}).pop("port", None)  # It then follows the gateways'.
     for key in _LOCAL_KEYS:
         document.setdefault("cluster", {}).pop(key, None)
     if is_rehearsal:

@@ -14,6 +14,8 @@ from beryl.model.errors import InputError, unknown
 from beryl.textfile import read_text
 
 CONFIG_FILE = "beryl.toml"
+# Each of its tables replaces the config's own.
+LOCAL_FILE = "site.toml"
 MAX_FILE_MIB = 16
 
 
@@ -21,11 +23,13 @@ def read_config(folder: Path) -> Config:
     path = folder / CONFIG_FILE
     if not path.is_file():
         raise InputError(f"there is no {path}; beryl init writes one")
+    local = _parse(folder / LOCAL_FILE) if (folder / LOCAL_FILE).is_file() else {}
     try:
-        return Config.model_validate(_parse(path))
+        return Config.model_validate(_parse(path) | local)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        path = folder / LOCAL_FILE if fault["loc"][0] in local else path
         raise InputError(f"{path}: {_explain(fault)}") from None
 
 

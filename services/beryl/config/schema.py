@@ -10,6 +10,8 @@ from beryl.model.limits import MAX_SHARDS
 DEFAULT_PORT = 7700
 # How far above the gateways' ports those for FIX lie, unless the config says.
 FIX_STEP = 50
+# The same for the metrics and for the console.
+METRICS_STEP, CONSOLE_STEP = 70, 80
 
 
 class Section(BaseModel):
@@ -69,6 +71,18 @@ class UdpSection(Section):
     feeds: list[str] = Field(default=list(FEED_WORDS.values()), min_length=1)
     interface: str = "127.0.0.1"
     ttl: int = Field(default=1, ge=0, le=255)
+
+
+class TelemetrySection(Section):
+    host: str = "127.0.0.1"
+    port: int | None = Field(default=None, ge=0, le=65535)
+    otlp: str = Field(default="", pattern=r"^(https?://\S+)?$")
+    traces_per_second: float = Field(default=1.0, ge=0, le=100)
+
+
+class ConsoleSection(Section):
+    enabled: bool = True
+    port: int | None = Field(default=None, ge=0, le=65535)
 
 
 class ClassEntry(Section):
@@ -153,6 +167,8 @@ class Config(Section):
     gateway: GatewaySection = GatewaySection()
     fix: FixSection | None = None
     udp: UdpSection | None = None
+    telemetry: TelemetrySection = TelemetrySection()
+    console: ConsoleSection = ConsoleSection()
     dr: DrSection | None = None
     broker: BrokerSection | None = None
     settings: dict[str, str | int | float] = {}
@@ -163,3 +179,7 @@ class Config(Section):
     rpm: list[RpmEntry] = []
     limits: list[LimitsEntry] = []
     arm2_firm: list[Arm2FirmEntry] = []
+
+    def port_beside(self, given: int | None, step: int) -> int:
+        """One that is not given follows the gateways', and is any free one if theirs is."""
+        return (self.gateway.port and self.gateway.port + step) if given is None else given

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -20,6 +21,7 @@ from beryl.model.enums import COPY_ROLE_GATEWAY, ORDER_STATUS_OPEN
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, FIX, risk_name, shard_name
+from beryl.telemetry import counting
 
 M = TypeVar("M", bound=Message)
 
@@ -39,7 +41,7 @@ class Backend:
         has_fix: bool = False,
     ) -> None:
         self.directory = Directory()
-        status = m.PartStatus(name, "", COPY_ROLE_GATEWAY, os.getpid())
+        self.status = status = m.PartStatus(name, "", COPY_ROLE_GATEWAY, os.getpid())
         self.roster = Roster(seed, lambda: m.Here(status), self._answer)
         self._network = network = self.roster.network
         self.coordinator = Peer(network, COORDINATOR)
@@ -50,6 +52,10 @@ class Backend:
         # Second links to the shards, on which a purge does not queue behind quotes.
         self.express: list[Peer] = []
         self.roll = Roll()
+        self.stage, self.requests = counting.Stage("gateway"), counting.Requests("gateway")
+        self.outcomes = counting.Outcomes()
+        # Each gives the requests that one session has yet to have confirmed by one shard.
+        self.loads: dict[object, Callable[[], int]] = {}
         self._errands: set[asyncio.Task[None]] = set()
         # Called after the directory has changed, and after the way to a risk actor has.
         self.watchers, self.risk_watchers = Watchers(), Watchers()

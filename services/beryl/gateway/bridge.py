@@ -50,38 +50,38 @@ class Bridge:
         self.fault = ""
         self._line = line
         self._host = host
-        self._roster = Roster(seed, self._describe, self._answer)
+        self.roster = Roster(seed, self._describe, self._answer)
         self._listener = Listener(seed.secret, BRIDGE, self._pass_out, self._forget)
         self._outgoing: dict[Link, tuple[asyncio.Queue[list[m.Frame]], asyncio.Task[None]]] = {}
 
     async def start(self) -> None:
         await self._line.serve(self)
         await self._listener.listen(self._host)
-        self._roster.report()
+        self.roster.report()
         self.is_ready = True
 
     async def stop(self) -> None:
         self._listener.close()
-        self._roster.close()
+        self.roster.close()
         await self._line.close()
 
     async def be_greeted(self, greeting: m.Greeting) -> m.Greeting:
-        return await self._roster.registrar.ask(m.AskGreet(greeting), m.Greeting, GREET_SECONDS)
+        return await self.roster.registrar.ask(m.AskGreet(greeting), m.Greeting, GREET_SECONDS)
 
     async def be_followed(self, stream: Stream) -> None:
         data = await stream.read()
         frames = decode(m.Packet, data).frames if isinstance(data, bytes) else []
         join = frames[0] if frames else None
-        if not isinstance(join, m.Join) or join.source not in self._roster.leases:
+        if not isinstance(join, m.Join) or join.source not in self.roster.leases:
             await asyncio.sleep(_JOIN_SECONDS / 4)  # The follower will be straight back.
             return
-        primary = Peer(self._roster.network, own_name(join.source))
+        primary = Peer(self.roster.network, own_name(join.source))
         queue: asyncio.Queue[list[m.Frame]] = asyncio.Queue()
         primary.on_frames = queue.put_nowait
         try:
             await primary.until_up(_JOIN_SECONDS)
             primary.watchers.add(lambda: queue.put_nowait([]))
-            link, epoch = primary.link, self._roster.leases[join.source].epoch
+            link, epoch = primary.link, self.roster.leases[join.source].epoch
             assert link is not None
 
             def pass_in(frame: m.Frame) -> None:

@@ -93,12 +93,12 @@ class GatewayOptions:
     @property
     def address(self) -> str:
         """How a client on the same machine reaches it."""
-        return self._local(self.port)
+        return local_address(self.host, self.port)
 
     @property
     def fix_address(self) -> str:
         """The same for FIX, or empty."""
-        return "" if self.fix is None else self._local(self.fix.port)
+        return "" if self.fix is None else local_address(self.host, self.fix.port)
 
     def check(self) -> None:
         if not (is_loopback(self.host) or self.tls or self.insecure):
@@ -118,9 +118,6 @@ class GatewayOptions:
                 raise InputError(f"gateway.port and fix.port cannot both be {port}")
             fix = dataclasses.replace(fix, port=_real_port(self.host, fix.port, "set fix.port"))
         return dataclasses.replace(self, port=port, fix=fix)
-
-    def _local(self, port: int) -> str:
-        return _join({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host), port)
 
 
 @dataclass(frozen=True)
@@ -158,6 +155,11 @@ def _real_port(host: str, wanted: int, hint: str) -> int:
                 fault = f"cannot listen on {_join(host, wanted)}: {error}; {hint}"
                 raise InputError(fault) from None
     raise InputError("no TCP port is free")
+
+
+def local_address(host: str, port: int) -> str:
+    """How a client on the same machine reaches what listens there."""
+    return _join({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port)
 
 
 def _join(host: str, port: int) -> str:

@@ -1,6 +1,8 @@
 """One session's requests to one shard, until they are confirmed."""
 
+import time
 from collections import deque
+from typing import NamedTuple
 
 from beryl.directory.rerouting import split
 from beryl.gateway.reader import Audience, Reader
@@ -11,6 +13,13 @@ from beryl.model.enums import LANE_ORDERS, LANE_QUOTES, REASON_RISK_UNAVAILABLE
 from beryl.model.lanes import mark_of
 from beryl.model.message import altered
 from beryl.model.sources import split_name
+from beryl.telemetry.tracing import Span
+
+
+class _Timed(NamedTuple):
+    batch: m.Requests
+    start: float
+    span: Span | None
 
 
 class Route(Reader):
@@ -30,12 +39,22 @@ class Route(Reader):
         self._early: m.Delivery | None = None
         self._risk: Peer | None = None
         self._risk_link: Link | None = None
+        # One batch at a time is timed, and any that is traced.
+        self._timed: list[_Timed] = []
+        self._backend.loads[self] = lambda: self.unconfirmed
 
-    def submit(self, batch: m.Requests) -> None:
+    def close(self) -> None:
+        self._backend.loads.pop(self, None)
+        super().close()
+
+    def submit(self, batch: m.Requests, span: Span | None = None) -> None:
+        """The span ends when the batch is confirmed."""
         if not self._is_confirmed(batch):
+            if span is not None or not self._timed:
+                self._timed.append(_Timed(batch, time.perf_counter(), span))
             self._queues.setdefault((batch.move, batch.lane), deque()).append(batch)
             self.unconfirmed += _weight(batch)
-            self._send(batch)
+            self._send(batch, "" if span is None else span.traceparent)
             if not self.is_up:
                 self._leave_word(batch)
 
@@ -51,6 +70,7 @@ class Route(Reader):
             queue.clear()
             queue.extend(rest for rest, _ in halves if rest.requests)
             taken += [moved for _, moved in halves if moved.requests]
+        self._timed = []
         self.unconfirmed = sum(map(_weight, self._batches()))
         return taken
 
@@ -62,6 +82,11 @@ class Route(Reader):
             for queue in self._queues.values():
                 while queue and self._is_confirmed(queue[0]):
                     self.unconfirmed -= _weight(queue.popleft())
+            while self._timed and self._is_confirmed(self._timed[0].batch):
+                _, start, span = self._timed.pop(0)
+                self._backend.stage.since(start)
+                if span is not None:
+                    span.end()
 
     def go_by(self, risk: Peer | None) -> None:
         """Sets the path of orders. With None they go straight to the shard, to be refused."""
@@ -75,13 +100,13 @@ class Route(Reader):
     def _batches(self) -> list[m.Requests]:
         return in_order([batch for queue in self._queues.values() for batch in queue])
 
-    def _send(self, batch: m.Requests) -> None:
+    def _send(self, batch: m.Requests, trace: str = "") -> None:
         peer = self.source
         if batch.lane == LANE_ORDERS and self._risk is not None:
             peer = self._risk
         elif batch.lane == LANE_ORDERS:
             batch = altered(batch, verdict=m.Verdict(refusal=REASON_RISK_UNAVAILABLE))
-        peer.send(m.Submit(batch, self._backend.follower.sequence, self._index))
+        peer.send(m.Submit(batch, self._backend.follower.sequence, self._index, "", 0, trace))
 
     def _relink(self) -> None:
         for batch in self._batches():

@@ -23,6 +23,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
+from beryl.telemetry import metrics
 from beryl.v1 import admin_pb2, feed_pb2, market_data_pb2, reference_pb2, trading_pb2
 
 _SERVICES = [
@@ -47,6 +48,7 @@ class Gateway:
         self.is_ready = False
         self.fault = ""
         self._options = options
+        self.roster = backend.roster
         self._backend = backend
         self._access = Access(backend, options.allow)
         self._hub = FeedHub(backend)
@@ -76,9 +78,18 @@ class Gateway:
         if self._acceptor is not None:
             await self._acceptor.start()
         if (udp := self._options.udp) is not None:
-            sending = transmit(self._hub, Transmitter(udp), udp.feeds)
+            sending = transmit(self._hub, Transmitter(udp, backend.status), udp.feeds)
             self._transmitting = asyncio.create_task(sending)
         self.is_ready = True
+
+    def measure(self) -> bool:
+        """Returns whether it can trade. One shard that is down must not shut off the others."""
+        backend = self._backend
+        metrics.QUEUE_DEPTH.labels("unconfirmed").set(
+            sum(load() for load in backend.loads.values())
+        )
+        groups = backend.shards, backend.risk
+        return self.is_ready and all(any(e.link is not None for e in each) for each in groups)
 
     async def stop(self) -> None:
         self.is_ready = False

@@ -22,6 +22,7 @@ from beryl.model.errors import InputError, UnavailableError
 from beryl.model.ids import ID_RULE, is_valid_id
 from beryl.model.lanes import is_watched
 from beryl.model.settings import LOSS_OF_COMMUNICATION
+from beryl.telemetry.tracing import TRACER
 from beryl.wire import encode
 
 # With this many orders unconfirmed, or their weight in quotes, the gateway stops reading.
@@ -113,19 +114,26 @@ class Session:
             order = await self._backend.order_named(self._mpid, request.id)
             request.symbol = "" if order is None else order.symbol
 
-    def submit(self, requests: list[m.Request]) -> None:
+    def submit(self, requests: list[m.Request], trace: str = "") -> None:
         """Raises InputError, and sends none, if the requests break the protocol."""
-        if rejections := self.route(requests):
+        if rejections := self.route(requests, trace):
             self._outlet.put(encode(m.SessionResponse(batches=[m.ReportBatch(reports=rejections)])))
 
-    def route(self, requests: list[m.Request]) -> list[m.Report]:
+    def route(self, requests: list[m.Request], trace: str = "") -> list[m.Report]:
         """The same, but the gateway's own rejections are returned."""
         self._last_number = check_numbers(requests, self._last_number)
         router = self._backend.directory.router
         routing = Routing(router, len(self._routes), self._port, self.name, self._terms)
         routing.add(requests)
+        span = None
+        if routing.batches:
+            span = TRACER.sample("gateway", trace, mpid=self._mpid, request=requests[0].number)
         for shard, batch in routing.batches:
-            self._routes[shard].submit(batch)
+            self._routes[shard].submit(batch, span)
+            self._backend.requests.add(batch)
+            span = None
+        if routing.rejections:
+            self._backend.outcomes.add(list(routing.rejections))
         for report in routing.rejections:
             report.stamp = time.time_ns()
         return routing.rejections

@@ -29,7 +29,7 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
         await session.open(message.logon.cursors)
         while True:
             await session.place(message.requests)
-            session.submit(message.requests)
+            session.submit(message.requests, message.trace)
             if message.sync:
                 await session.sync()
                 outlet.put(encode(m.SessionResponse(sync=message.sync)))

@@ -20,9 +20,10 @@ _BUFFER_BYTES = 4 << 20
 class Transmitter:
     """It never waits. A packet that cannot go at once is lost, as it might be on the way."""
 
-    def __init__(self, options: UdpOptions) -> None:
+    def __init__(self, options: UdpOptions, status: m.PartStatus | None = None) -> None:
         # Why the last send to each host failed, if it did.
-        self.faults: dict[str, str] = {}
+        self._faults: dict[str, str] = {}
+        self._status = status or m.PartStatus()
         self._channels = options.channels
         self._socket = sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         sender.setblocking(False)
@@ -53,9 +54,10 @@ class Transmitter:
                     send(packet, address)
             except OSError as error:
                 if not isinstance(error, BlockingIOError):
-                    self.faults[host] = f"it cannot send UDP to {host}: {error.strerror}"
+                    self._faults[host] = f"it cannot send UDP to {host}: {error.strerror}"
             else:
-                self.faults.pop(host, None)
+                self._faults.pop(host, None)
+        self._status.alarms = list(self._faults.values())
 
 
 async def transmit(hub: FeedHub, transmitter: Transmitter, feeds: tuple[int, ...]) -> None:

@@ -32,7 +32,9 @@ class Roster:
         self.is_synchronous = False
         # Called after any news.
         self.watchers = Watchers()
-        self._describe = describe
+        self.describe = describe
+        # Adds what only a real process knows.
+        self.complete: Callable[[m.PartStatus], None] = lambda status: None
         self._answer = answer
         self._addresses: dict[str, m.Address | None] = {}
         self._tasks = {asyncio.create_task(self._keep_reporting()): None}
@@ -46,8 +48,9 @@ class Roster:
             task.cancel()
 
     def report(self) -> None:
-        if self.registrar.link is not None:
-            self.registrar.send(self._describe())
+        if self.registrar.link is not None and (here := self.describe()).status is not None:
+            self.complete(here.status)
+            self.registrar.send(here)
 
     def address_of(self, name: str) -> m.Address | None:
         return self._addresses.get(name)

@@ -10,7 +10,14 @@ from pathlib import Path
 from beryl.client.folder import ENDPOINTS_FILE, Endpoints
 from beryl.cluster.shift import TICK_SECONDS
 from beryl.cluster.spec import BrokerOptions, ClusterSpec
-from beryl.config.schema import FIX_STEP, BrokerSection, Config, MemberEntry, PortEntry
+from beryl.config.schema import (
+    FIX_STEP,
+    METRICS_STEP,
+    BrokerSection,
+    Config,
+    MemberEntry,
+    PortEntry,
+)
 from beryl.directory.validation import check_name
 from beryl.gateway.options import (
     FixOptions,
@@ -23,6 +30,7 @@ from beryl.gateway.options import (
 from beryl.model.addresses import ipv4, split_address, split_channel
 from beryl.model.errors import InputError
 from beryl.model.feeds import FEEDS
+from beryl.ops.monitor import Monitor
 from beryl.textfile import read_text
 from beryl.vocabulary.changes import hash_token, new_token
 from beryl.vocabulary.feed_records import feed_number
@@ -67,14 +75,19 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
         round(cluster.failover_ms / 1000 / TICK_SECONDS),
         dr,
         None if config.broker is None else _broker_options(config.broker, folder, insecure),
+        config.telemetry.otlp,
+        config.telemetry.traces_per_second,
     )
+
+
+def monitor_of(config: Config) -> Monitor:
+    return Monitor(config.telemetry.host, config.port_beside(config.telemetry.port, METRICS_STEP))
 
 
 def _fix_options(config: Config, index: int) -> FixOptions | None:
     if config.fix is None:
         return None
-    usual = config.gateway.port and config.gateway.port + FIX_STEP
-    first = usual if config.fix.port is None else config.fix.port
+    first = config.port_beside(config.fix.port, FIX_STEP)
     return FixOptions(first and first + index, check_name(config.fix.comp_id, "fix.comp_id"))
 
 
@@ -107,17 +120,20 @@ def _broker_options(broker: BrokerSection, folder: Path, insecure: bool) -> Brok
 
 
 @contextlib.contextmanager
-def announced(folder: Path, spec: ClusterSpec) -> Iterator[None]:
+def announced(folder: Path, spec: ClusterSpec, metrics: str, console: str) -> Iterator[Endpoints]:
     """Tells clients on this machine where the folder's exchange listens."""
     tls = spec.gateways[0].tls
-    addresses = [options.address for options in spec.gateways]
-    endpoints = Endpoints(addresses, str(tls.certificate) if tls else "", spec.fix_addresses)
+    addresses, certificate = (
+        [each.address for each in spec.gateways],
+        str(tls.certificate) if tls else "",
+    )
+    endpoints = Endpoints(addresses, certificate, spec.fix_addresses, metrics, console)
     path = folder / ENDPOINTS_FILE
     draft = path.with_suffix(".tmp")
     draft.write_text(json.dumps(dataclasses.asdict(endpoints)) + "\n", encoding="utf-8")
     draft.replace(path)
     try:
-        yield
+        yield endpoints
     finally:
         path.unlink(missing_ok=True)
 

@@ -1,6 +1,7 @@
 """Runs the exchange that a folder's config describes, until it is told to stop."""
 
 import asyncio
+import contextlib
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 import uvloop
 
 from beryl.client import AsyncClient
+from beryl.client.folder import Endpoints
 from beryl.cluster.launch import launch
 from beryl.cluster.site_roles import as_follower
 from beryl.cluster.spec import ClusterSpec
@@ -18,7 +20,7 @@ from beryl.config.reading import CONFIG_FILE
 from beryl.config.schema import Config
 from beryl.listings.chain import Chain
 from beryl.model.errors import InputError
-from beryl.ops.local import Guests, announced, spec_of
+from beryl.ops.local import Guests, announced, monitor_of, spec_of
 from beryl.ops.participants import Simulation, add_participants
 from beryl.ops.supervision import Bulletin, supervise
 
@@ -35,10 +37,10 @@ def serve(
     simulate: bool,
     take_role: Callable[[ClusterSpec], None],
     stop: threading.Event,
-    on_ready: Callable[[ClusterSpec, bool], None],
+    on_ready: Callable[[Endpoints, bool], None],
     say: Callable[[str], None],
 ) -> None:
-    """`on_ready` gets the spec with the gateways' real ports, and whether they serve yet."""
+    """`on_ready` learns where the exchange listens, and whether it serves yet."""
     guests = Guests()
     if simulate:
         if chain is None or config.gateway.tls is not None:
@@ -50,13 +52,18 @@ def serve(
         raise InputError(f"{folder / CONFIG_FILE}: {error}") from None
     spec = spec_of(config, folder, insecure)
     ray = config.cluster.ray_address, config.cluster.ray_temp_dir
-    with launch(spec, entries, *ray, take_role) as cluster, announced(folder, cluster.spec):
+    with contextlib.ExitStack() as stack:
+        cluster = stack.enter_context(launch(spec, entries, *ray, take_role))
+        monitor = monitor_of(config)
+        monitor.survey = cluster.survey
+        stack.enter_context(monitor.serving())
+        endpoints = stack.enter_context(announced(folder, cluster.spec, monitor.url, ""))
         watch = partial(supervise, cluster, stop, Bulletin(spec.logs), say)
         if take_role is as_follower:
-            on_ready(cluster.spec, False)
+            on_ready(endpoints, False)
             watch(cluster.is_serving)
         if not stop.is_set():
-            on_ready(cluster.spec, True)
+            on_ready(endpoints, True)
         if simulate and chain is not None:
             uvloop.run(_simulate(cluster, guests, chain, watch))
         else:

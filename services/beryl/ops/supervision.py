@@ -28,7 +28,7 @@ _NEW_ROLES = {
 class Bulletin:
     """Turns one status after another into lines for the operator."""
 
-    def __init__(self, logs: Path) -> None:
+    def __init__(self, logs: Path | None) -> None:
         self._logs = logs
         self._last: dict[str, m.PartStatus] = {}
         self._alarms: set[str] = set()
@@ -39,7 +39,7 @@ class Bulletin:
                 continue
             last, self._last[part.name] = self._last.get(part.name), part
             if last is not None and last.pid != part.pid:
-                log = self._logs / f"{part.name}.log"
+                log = "its log" if self._logs is None else self._logs / f"{part.name}.log"
                 yield f"{part.name} has stopped and is running again; see {log}"
             is_moved = last is not None and (last.role, last.epoch) != (part.role, part.epoch)
             if is_moved and part.role in _NEW_ROLES:

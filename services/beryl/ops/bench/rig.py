@@ -20,11 +20,11 @@ _EXPIRY = 20271217
 _LEAST_STRIKE = 10
 
 
-def symbols(count: int, underlying: str = UNDERLYING) -> list[str]:
+def symbols(count: int, underlying: str = UNDERLYING, expiry: int = _EXPIRY) -> list[str]:
     """Calls and puts in turn, at rising strikes."""
     rights = e.RIGHT_CALL, e.RIGHT_PUT
     return [
-        make_symbol(underlying, _EXPIRY, rights[index % 2], (index // 2 + _LEAST_STRIKE) * DOLLAR)
+        make_symbol(underlying, expiry, rights[index % 2], (index // 2 + _LEAST_STRIKE) * DOLLAR)
         for index in range(count)
     ]
 

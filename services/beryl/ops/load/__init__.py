@@ -1,0 +1,1 @@
+"""Load tests of a whole exchange, from any number of generators."""
