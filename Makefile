@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GENERATED := -path 'services/beryl/v1/*' -o -name enums.py -o -name messages.py -o -name codec.py
 SOURCES = find pyproject.toml setup.py codegen/*.py protos -type f; \
-	find services -name '*.py' -not \( $(GENERATED) \)
+	find services \( -name '*.py' -o -path '*/static/*' \) -not \( $(GENERATED) \)
 
 .PHONY: install demo test lint format lock clean always
 

@@ -5,6 +5,7 @@ from beryl.sandbox.exchange import Exchange
 from beryl.version import __version__
 from beryl.vocabulary import spreads
 from beryl.vocabulary.books import Books
+from beryl.vocabulary.correcting import Correction
 from beryl.vocabulary.desks import Feed, Operator, Trader
 from beryl.vocabulary.feed_records import AuctionEnd, BookOrder, OrderClose, Refresh, SeriesState
 from beryl.vocabulary.inbox import MissedReportsError
@@ -37,6 +38,7 @@ __all__ = [
     "ClassNotice",
     "Contra",
     "ControlResult",
+    "Correction",
     "Exchange",
     "Feed",
     "Gauge",

@@ -25,8 +25,8 @@ class ComplexMix(Mix):
 
     symbols = SERIES
 
-    def __init__(self, seed, ticks, allocation, shards=1):
-        super().__init__(seed, ticks, allocation, shards)
+    def __init__(self, seed, ticks, allocation, **options):
+        super().__init__(seed, ticks, allocation, **options)
         pick, exchange = self.pick, self.exchange
         self._strategies = pick.sample(STRATEGIES, 3)
         options = {"derived_orders": pick.random() < 0.6, "complex_auctions": pick.random() < 0.6}

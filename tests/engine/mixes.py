@@ -33,12 +33,12 @@ class Mix:
 
     symbols = CALL, CALL, CALL, PUT
 
-    def __init__(self, seed, ticks, allocation, shards=1):
+    def __init__(self, seed, ticks, allocation, **options):
         self.pick, self.tick = random.Random(seed), TICKS[ticks]
         self.orders, self.crosses = {}, {}
         self.changes_equotes = True
         self._is_calm = False
-        self.exchange = exchange = Exchange("2027-01-04", shards=shards)
+        self.exchange = exchange = Exchange("2027-01-04", **options)
         exchange.list_class("XYZ", ticks=ticks, allocation=allocation, min_quote=1)
         exchange.list_symbols("XYZ", [CALL, PUT])
         exchange.add_member("A")

@@ -74,15 +74,15 @@ def test_prometheus_finds_every_metric_that_the_alerts_and_the_dashboard_name(li
             assert all(map(ask, re.findall(r"beryl_\w+(?:\{.*?\})?|^up\{.*?\}", query))), query
         stages = {each["metric"]["stage"] for each in ask("beryl_stage_seconds_count > 0")}
         assert stages >= {"gateway", "risk", "engine", "journal"}
-        with live.frozen("shard-1"):
-            until(lambda: ask('beryl_part_up{part="shard-1"} == 0'))
 
 
 def test_ready_means_that_it_can_trade(live):
     ready = read_endpoints(live.folder).metrics.replace("metrics", "ready")
     assert get(ready) == "OK\n"
-    with live.frozen("shard-0"), pytest.raises(urllib.error.HTTPError, match="503"):
-        get(ready)
+    with live.frozen("shard-0"):
+        assert 'beryl_part_up{part="shard-0"} 0' in get(read_endpoints(live.folder).metrics)
+        with pytest.raises(urllib.error.HTTPError, match="503"):
+            get(ready)
 
 
 def test_each_alert_fires_when_it_should_and_links_to_a_runbook():

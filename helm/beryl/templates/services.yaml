@@ -11,8 +11,6 @@ spec:
   # Allow-lists need the member's own address.
   externalTrafficPolicy: Local
   {{- end }}
-  # A login to the console is one gateway's own.
-  sessionAffinity: ClientIP
   selector:
     {{- include "beryl.selector" . | nindent 4 }}
     beryl/part: gateway

@@ -222,11 +222,19 @@ def add_member(
     ssp: Annotated[bool, typer.Option("--ssp", help="Turn on Single Side Protection.")] = False,
     mpo: Annotated[bool, typer.Option("--mpo", help="The Managed Protection Override.")] = False,
     resubmit: Annotated[int, typer.Option(help="Times to resubmit a cancelled order.")] = 0,
+    clearing_firm: Annotated[str, typer.Option(help="Its usual give-up. Default: itself.")] = "",
     as_json: Json = False,
 ) -> None:
     """Admit a member, or replace its role, appointments and instructions."""
     client.admin.add_member(
-        mpid, role, firm=firm, appointments=appointments, ssp=ssp, mpo=mpo, resubmit=resubmit
+        mpid,
+        role,
+        firm=firm,
+        appointments=appointments,
+        ssp=ssp,
+        mpo=mpo,
+        resubmit=resubmit,
+        clearing_firm=clearing_firm,
     )
     done(as_json, f"{mpid} is a member.")
 

@@ -97,7 +97,8 @@ def runner(
                 warn(line)
             else:
                 places = {k: getattr(at, k) for k in ("addresses", "fix", "metrics", "console")}
-                emit(as_json, places, f"Console: {at.console}", f"Metrics: {at.metrics}", line)
+                urls = (f"{k.title()}: {places[k]}" for k in ("console", "metrics") if places[k])
+                emit(as_json, places, *urls, line)
             has_printed = True
 
         config = read_config(folder)

@@ -13,6 +13,7 @@ from beryl.cli import (
     bench,
     broker,
     chain,
+    correcting,
     demo,
     dr,
     drill,
@@ -22,6 +23,7 @@ from beryl.cli import (
     load,
     pod,
     protecting,
+    report,
     scenario,
     simulate,
     trading,
@@ -52,13 +54,13 @@ def version(as_json: Json = False) -> None:
 
 
 _RUNNING = demo.demo, exchange.init, exchange.up, pod.pod, exchange.fix_dictionary, broker.broker
-_CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate, load.load
+_CHECKING = chain.chain, scenario.scenario, drill.drill, simulate.simulate, load.load, report.report
 
 for command in (*_RUNNING, *_CHECKING):
     app.command()(command)
-for remote in (*trading.COMMANDS, *watching.COMMANDS, *protecting.COMMANDS):
+for remote in (*trading.COMMANDS, *watching.COMMANDS, *protecting.COMMANDS, *correcting.COMMANDS):
     app.command()(remote)
-for remote in admin_risk.COMMANDS:
+for remote in (*admin_risk.COMMANDS, *correcting.ADMIN_COMMANDS):
     admin.app.command()(remote)
 app.command()(admin.status)
 app.add_typer(admin.app, name="admin")

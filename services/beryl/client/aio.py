@@ -14,7 +14,15 @@ from beryl.client.session import Session
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import AccessError, BerylError
-from beryl.vocabulary import feeding, looking, operating, protecting, supervising, trading
+from beryl.vocabulary import (
+    correcting,
+    feeding,
+    looking,
+    operating,
+    protecting,
+    supervising,
+    trading,
+)
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.desks import as_method
 from beryl.vocabulary.feed_records import FeedName, FeedUpdate
@@ -75,6 +83,8 @@ class AsyncClient:
     set_arm = _awaitable(protecting.set_arm)
     set_arm2 = _awaitable(protecting.set_arm2)
     risk = _awaitable(protecting.risk)
+    review = _awaitable(correcting.review)
+    reallocate = _awaitable(correcting.reallocate)
     classes = _awaitable(looking.classes)
     series = _awaitable(looking.series)
     book = _awaitable(looking.book)
@@ -251,6 +261,12 @@ class AsyncAdmin(AsyncFeed):
     take_snapshots = _awaitable(operating.take_snapshots)
     switch_over = _awaitable(operating.switch_over)
     restart = _awaitable(operating.restart)
+    review = _awaitable(correcting.review)
+    nullify = _awaitable(correcting.nullify)
+    adjust = _awaitable(correcting.adjust)
+    reallocate = _awaitable(correcting.reallocate)
+    corrections = _awaitable(correcting.corrections)
+    set_fees = _awaitable(operating.set_fees)
     set_rpm = _awaitable(supervising.set_rpm)
     remove_rpm = _awaitable(supervising.remove_rpm)
     reset_rpm = _awaitable(supervising.reset_rpm)

@@ -19,6 +19,7 @@ from beryl.cluster.copy import Copy
 from beryl.cluster.readings import Reading, TimedDisk, reading_of, weigh
 from beryl.cluster.spec import ClusterSpec
 from beryl.cluster.surroundings import Surroundings
+from beryl.gateway.backend import Backend
 from beryl.links.peer import Network
 from beryl.links.roster import Roster
 from beryl.model import messages as m
@@ -86,6 +87,10 @@ class _Locator:
 def ray_network(spec: ClusterSpec, coordinator: Any = None) -> Network:
     """A network that locates the registrar, and nothing else."""
     return Network(spec.secret, _Locator(spec.namespace, coordinator))
+
+
+def backend_of(spec: ClusterSpec, name: str) -> Backend:
+    return Backend(ray_network(spec), name, spec.risk_partitions, spec.risk_grace, spec.has_fix)
 
 
 class Part:
@@ -171,15 +176,13 @@ class Part:
             around = dataclasses.replace(around, disk=TimedDisk(source_of(name)))
             return Coordinator(spec, around) if name == COORDINATOR else Copy(spec, around, name)
         # Only these pay for importing gRPC.
-        from beryl.gateway.backend import Backend
         from beryl.gateway.bridge import Bridge
         from beryl.gateway.server import Gateway
         from beryl.gateway.site_line import SiteLine
 
         if name == BRIDGE and spec.dr is not None:
             return Bridge(SiteLine(spec.dr), around.seed, around.host)
-        shape = spec.risk_partitions, spec.risk_grace, spec.has_fix
-        backend = Backend(around.seed, name, *shape)
+        backend = backend_of(spec, name)
         gateway = Gateway(spec.gateways[0 if spec.is_in_pods else split_name(name)[1]], backend)
         self._measure = gateway.measure
         return gateway

@@ -153,7 +153,7 @@ class Host:
     async def answer(self, question: m.Question) -> Message:
         """It is called with nothing uncommitted. An InputError goes back to the asker."""
         if isinstance(question, m.AskHead):
-            return m.Head(self.store.position.sequence)
+            return m.Head(self.store.position.sequence, oldest=self.store.start.sequence)
         if isinstance(question, m.AskStatus):
             return self.status()
         if isinstance(question, m.AskSnapshot):

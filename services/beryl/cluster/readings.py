@@ -50,6 +50,8 @@ class TimedDisk(Disk):
 
 def weigh(status: m.PartStatus) -> None:
     status.cpu, status.memory = time.process_time_ns(), psutil.Process().memory_info().rss
+    if status.role == e.COPY_ROLE_GATEWAY:
+        status.requests, status.latencies = metrics.gateway_totals()
 
 
 def reading_of(status: m.PartStatus, site_role: int, is_serving: bool) -> Reading:

@@ -3,6 +3,8 @@
 import asyncio
 import time
 
+from beryl.backoffice.dossier import steps_near
+from beryl.backoffice.rulings import correct, latest_corrections
 from beryl.cluster.directed_host import DirectedHost
 from beryl.cluster.dispatcher import Dispatcher
 from beryl.cluster.host import Post
@@ -19,7 +21,7 @@ from beryl.links.link import Link
 from beryl.model import messages as m
 from beryl.model.dates import SECOND
 from beryl.model.enums import TOPIC_FEED, TOPIC_MARKET
-from beryl.model.errors import InputError, UnavailableError
+from beryl.model.errors import InputError, UnavailableError, required
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
 from beryl.sandbox.agenda import next_due
@@ -159,7 +161,7 @@ class ShardHost(DirectedHost):
         if isinstance(question, m.AskHead):
             marks = session_marks(market, question.mpid, question.session)
             wait = queries.reconnect_in(market, question.mpid, question.port, self.now())
-            return m.Head(self.store.position.sequence, marks, wait)
+            return m.Head(self.store.position.sequence, marks, wait, self.store.start.sequence)
         if isinstance(question, m.AskFeed) and question.news is not None:
             return self._take_news(question.news, question.directory_sequence)
         if isinstance(question, m.AskGauges):
@@ -172,6 +174,10 @@ class ShardHost(DirectedHost):
             if not queries.has_listed(market, question.query.symbol):
                 raise UnavailableError(f"{question.query.symbol} is being listed or moved")
             return queries.view_book(market, question.query)
+        if isinstance(question, m.AskCorrect):
+            return self._correct(question)
+        if isinstance(question, m.AskCorrections):
+            return latest_corrections([market])
         if isinstance(question, m.AskHandover):
             return await self._porter.handover(question.move)
         if isinstance(question, m.AskSettled):
@@ -192,6 +198,21 @@ class ShardHost(DirectedHost):
     async def _until_settled(self, moves: int) -> None:
         await self._porter.until_settled(moves)
         self.commit()
+
+    def _correct(self, asked: m.AskCorrect) -> m.Correction:
+        market, trade_id = self._shard.market, required(asked.request, "request").trade_id
+        try:
+            steps = list(steps_near(self.store.history, market, trade_id))
+        except OSError as error:  # Its archive is away, which must not stop the shard.
+            raise InputError(f"{self.name} cannot read the trade: {error}") from None
+        correction = correct(market, asked, steps, self.now(), self._restate)
+        self.commit()
+        return correction
+
+    def _restate(self, command: m.Restate) -> None:
+        if self.screen(command) is None:
+            raise InputError("this correction has crashed the engine before, and is quarantined")
+        self.apply(command)
 
     def _welcome(self, underlying: str, waiting: list[m.Submit]) -> None:
         self.commit()

@@ -1,10 +1,12 @@
 """Writes a new exchange folder: its config, its chain, and a token for each port."""
 
 import json
+from decimal import Decimal
 from pathlib import Path
 
 from beryl.client.folder import TOKENS_FOLDER, token_path
 from beryl.config.reading import CONFIG_FILE
+from beryl.config.schema import FeesSection, RateEntry
 from beryl.journal.folder import write_privately
 from beryl.listings.chain import Chain
 from beryl.listings.writing import write_chain
@@ -22,6 +24,18 @@ PORTS = {
     "feed": ("", ["feed"]),
     "operator": ("", ["operator"]),
 }
+# An example, and no exchange's real schedule.
+FEES = FeesSection(
+    marketing=Decimal("0.25"),
+    rates=[
+        RateEntry(origin="customer", trade="prime"),
+        RateEntry(trade="prime", maker=Decimal("0.50"), taker=Decimal("0.05")),
+        RateEntry(trade="opening"),
+        RateEntry(origin="customer", maker=Decimal("-0.43"), taker=Decimal("0.50")),
+        RateEntry(origin="market-maker", maker=Decimal("-0.30"), taker=Decimal("0.50")),
+        RateEntry(maker=Decimal("-0.25"), taker=Decimal("0.50")),
+    ],
+)
 _STANDBY_LINES = (
     "standby = true",
     'data = "data"',
@@ -47,8 +61,15 @@ def create_exchange(
         f'\n[gateway]\nhost = "127.0.0.1"\nport = {port}',
         '\n[fix]\ncomp_id = "BERYL"',
     ]
+    lines.append("\n[fees]  # Dollars a contract. The first rate that fits applies.")
+    lines.append(f'marketing = "{FEES.marketing}"\nrates = [')
+    for rate in FEES.rates:
+        keys = (f'{key} = "{value}"' for key, value in rate.model_dump(exclude_unset=True).items())
+        lines.append(f"    {{ {', '.join(keys)} }},")
+    lines.append("]")
     for listed in chain.classes.values():
         lines.append(f'\n[[classes]]\nunderlying = "{listed.underlying}"\nticks = "{listed.ticks}"')
+        lines.append(f'style = "{listed.style}"')
     for mpid, role in MEMBERS.items():
         lines.append(f'\n[[members]]\nmpid = "{mpid}"\nrole = "{role}"')
     for name, (mpid, roles) in PORTS.items():

@@ -13,7 +13,7 @@ from beryl.model import messages as m
 from beryl.model.dates import date_number
 from beryl.model.errors import InputError
 from beryl.model.settings import parse_setting
-from beryl.vocabulary import changes, supervising
+from beryl.vocabulary import changes, operating, supervising
 from beryl.vocabulary.action import Action
 from beryl.wire import encode
 
@@ -46,7 +46,7 @@ def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
         yield f"setting {name}", partial(_setting, name, str(value))
     for member in config.members:
         terms = member.mpid, member.role, member.firm, member.appointments
-        options = member.ssp, member.mpo, member.resubmit
+        options = member.ssp, member.mpo, member.resubmit, member.clearing_firm
         yield f"member {member.mpid}", partial(changes.set_member, *terms, *options)
     chained = dict(chain.classes) if chain else {}
     named = {entry.underlying.upper() for entry in config.classes}
@@ -66,6 +66,8 @@ def _recipes(config: Config, chain: Chain | None) -> Iterator[_Recipe]:
         details = port.name, port.mpid, port.roles, port.token_hash.lower(), port.allow, port.type
         yield PORT_KEY + port.name, partial(changes.set_port, *details, port.firms)
     yield from _risk_recipes(config)
+    if config.fees is not None:
+        yield "fees", partial(_change, operating.set_fees, config.fees)
 
 
 def _risk_recipes(config: Config) -> Iterator[_Recipe]:

@@ -1,6 +1,7 @@
 """What the config file may say. docs/operating.md describes each key."""
 
 import datetime
+from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -109,6 +110,7 @@ class MemberEntry(Section):
     ssp: bool = False
     mpo: bool = False
     resubmit: int = 0
+    clearing_firm: str = ""
 
 
 class PortEntry(Section):
@@ -158,6 +160,19 @@ class Arm2FirmEntry(Section):
     window: str
 
 
+class RateEntry(Section):
+    origin: str = ""
+    underlying: str = ""
+    trade: str = ""
+    maker: Decimal = Decimal(0)
+    taker: Decimal = Decimal(0)
+
+
+class FeesSection(Section):
+    marketing: Decimal = Decimal(0)
+    rates: list[RateEntry] = []
+
+
 class Config(Section):
     version: int = Field(default=1, ge=1, le=1)
     trading_date: datetime.date | None = None
@@ -171,6 +186,7 @@ class Config(Section):
     console: ConsoleSection = ConsoleSection()
     dr: DrSection | None = None
     broker: BrokerSection | None = None
+    fees: FeesSection | None = None
     settings: dict[str, str | int | float] = {}
     classes: list[ClassEntry] = []
     members: list[MemberEntry] = []

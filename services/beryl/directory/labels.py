@@ -10,10 +10,10 @@ def fault_in_labels(request: Request, is_watched: bool) -> str:
     if isinstance(request, NewOrder):
         if request.cancel_on_disconnect and not is_watched:
             return "cancel on disconnect needs a session that is watched"
-        return "" if request.details is None else _fault_in(request.details)
+        return "" if request.details is None else fault_in_details(request.details)
     if isinstance(request, Cross):
         for details in [request.details, *[each.details for each in request.contras]]:
-            if details is not None and (fault := _fault_in(details)):
+            if details is not None and (fault := fault_in_details(details)):
                 return fault
     if (
         isinstance(request, (CancelOrder, Quotes, Control, Cross))
@@ -23,7 +23,7 @@ def fault_in_labels(request: Request, is_watched: bool) -> str:
     return ""
 
 
-def _fault_in(details: Details) -> str:
+def fault_in_details(details: Details) -> str:
     if len(details.legs) > MAX_LEGS:
         return f"there are details of more than {MAX_LEGS} legs"
     texts = [details.account, details.clearing_firm, details.clearing_account, details.cross_id]

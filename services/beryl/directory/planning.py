@@ -37,6 +37,8 @@ def plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.C
             validation.check_port(directory, port)
             if e.PORT_ROLE_OPERATOR not in port.roles:
                 _keep_an_operator(directory, port.name)
+        case m.SetFees():
+            validation.check_fees(change)
         case m.RemovePort():
             if change.name not in directory.ports:
                 raise unknown("port", change.name, directory.ports)

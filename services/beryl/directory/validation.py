@@ -9,7 +9,8 @@ from beryl.directory.directory import Directory
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, unknown
-from beryl.model.limits import MAX_RESUBMISSIONS, MAX_SIZE
+from beryl.model.limits import MAX_FEE, MAX_FEE_RATES, MAX_RESUBMISSIONS, MAX_SIZE
+from beryl.model.prices import format_price
 from beryl.model.words import one_of
 
 DEFAULT_MIN_QUOTE = 10
@@ -79,6 +80,7 @@ def complete_member(directory: Directory, given: m.Member) -> m.Member:
         ssp=given.ssp,
         mpo=given.mpo,
         resubmit=given.resubmit,
+        clearing_firm=given.clearing_firm and check_name(given.clearing_firm, "clearing firm"),
     )
     if not 0 <= member.resubmit <= MAX_RESUBMISSIONS:
         raise InputError(f"resubmit must be from 0 to {MAX_RESUBMISSIONS}, not {member.resubmit}")
@@ -94,6 +96,15 @@ def complete_member(directory: Directory, given: m.Member) -> m.Member:
         if options.plmm == member.mpid:
             _check_plmm(member, options.underlying)
     return member
+
+
+def check_fees(fees: m.SetFees) -> None:
+    if len(fees.rates) > MAX_FEE_RATES:
+        raise InputError(f"a fee schedule has at most {MAX_FEE_RATES:,} rates")
+    amounts = [fees.marketing, *(each for rate in fees.rates for each in (rate.maker, rate.taker))]
+    if fees.marketing < 0 or any(abs(each) > MAX_FEE for each in amounts):
+        most = format_price(MAX_FEE)
+        raise InputError(f"a fee or a rebate is at most {most} a contract, and marketing is a fee")
 
 
 def check_port(directory: Directory, port: m.Port) -> None:

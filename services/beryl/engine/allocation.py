@@ -31,6 +31,10 @@ class Share:
         self.interest = interest
         self.size = size
         self.tier = tier
+        # For the audit trail, as a Trade has them.
+        self.claim: i64 = 0
+        self.pool: i64 = 0
+        self.claims: i64 = 0
 
 
 @final
@@ -43,6 +47,9 @@ class Allotment:
         self.left = size
         # If not zero, a response to an auction counts for no more than this.
         self.cap: i64 = 0
+        # While it shares pro rata: what, and among how much.
+        self._pool: i64 = 0
+        self._claims: i64 = 0
 
     def weight(self, interest: Interest) -> i64:
         if self.cap > 0 and interest.time_in_force == TIME_IN_FORCE_AOC:
@@ -58,7 +65,10 @@ class Allotment:
     def give(self, interest: Interest, most: i64, tier: i64) -> None:
         size = min(most, self.left)
         if size > 0:
-            self.shares.append(Share(interest, size, tier))
+            share = Share(interest, size, tier)
+            share.claim, share.pool = self.weight(interest), self._pool or self.left
+            share.claims = self._claims
+            self.shares.append(share)
             self.left -= size
 
     def give_in_turn(self, queue: list[Interest], tier: i64) -> None:
@@ -74,7 +84,7 @@ class Allotment:
         if size >= total:
             self.give_in_turn(queue, tier)
             return
-        odd = size
+        odd, self._pool, self._claims = size, size, total
         for interest in queue:
             odd -= size * self.weight(interest) // total
         # Everyone above this size gets an odd contract, and so do the oldest at it.
@@ -91,6 +101,7 @@ class Allotment:
                 share += 1
                 odd -= 1
             self.give(interest, share, tier)
+        self._pool = self._claims = 0
 
 
 def total_leaves(queue: list[Interest]) -> i64:

@@ -54,7 +54,7 @@ def concerns(market: Market, change: Change | None) -> bool:
     if isinstance(change, ActFor) and change.undelivered is not None:
         return change.undelivered.shard == market.shard
     if isinstance(change, (ActFor, AddSeries, SetClosingOnly)):
-        return _scope(change) in ("", *market.classes)
+        return _is_here(market, change)
     return not isinstance(change, (SetPort, RemovePort))
 
 
@@ -102,12 +102,16 @@ def _scope(change: Change | None) -> str:
     return ""
 
 
+def _is_here(market: Market, change: Change) -> bool:
+    return not _scope(change) or _scope(change) in market.classes
+
+
 def _change_shard(market: Market, directive: Directive) -> None:
     change = directive.change
     market.halts.learn(change)
     if isinstance(change, ActFor):
         is_ours = change.undelivered is None or change.undelivered.shard == market.shard
-        if is_ours and _scope(change) in ("", *market.classes):
+        if is_ours and _is_here(market, change):
             act_for(market, change, directive.author)
     elif isinstance(change, SetClass) and change.option_class is not None:
         _list_class(market, change.option_class)

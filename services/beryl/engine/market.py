@@ -11,11 +11,21 @@ from beryl.engine.interest import Interest
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.outbox import Outbox
 from beryl.engine.seat import Seat
+from beryl.engine.tape import Tape
 from beryl.engine.timers import Timers
 from beryl.model.enums import PROTECTION_ARM2_FIRM, PROTECTION_RPM
 from beryl.model.halts import Halts
+from beryl.model.ids import ID_STRIDE
 from beryl.model.latches import Latches
-from beryl.model.messages import Expectation, Junction, RouteOrder, Series, SetArm, StockLeg
+from beryl.model.messages import (
+    Expectation,
+    Junction,
+    RouteOrder,
+    Series,
+    SetArm,
+    StockLeg,
+    TapeSnapshot,
+)
 from beryl.model.policy import Policy
 from beryl.model.settings import (
     ARM_PERCENT,
@@ -28,8 +38,6 @@ from beryl.model.settings import (
     VALID_WIDTH,
 )
 
-# Order and trade ids end in three digits that name the shard, so they are unique across shards.
-_ID_STRIDE: Final = 1000
 # Each promotion of a site starts a new range of ids, so that none of a lost event is used again.
 _IDS_PER_TERM: Final = 100_000_000_000_000
 
@@ -79,6 +87,7 @@ class Market:
         self.term: i64 = 0
         self.orders: i64 = 0
         self.trades: i64 = 0
+        self.tape = Tape(TapeSnapshot())
         self.arrivals: i64 = 0
         # The makers whose Standard quotes have traded at the price in hand.
         self.traded_seats: list[Seat] = []
@@ -142,6 +151,7 @@ class Market:
 
     def next_trade_id(self) -> i64:
         self.trades += 1
+        self.tape.note(self._id(self.trades), self.out.sequence)
         return self._id(self.trades)
 
     def next_route_id(self) -> i64:
@@ -153,4 +163,4 @@ class Market:
         return self.arrivals
 
     def _id(self, count: i64) -> i64:
-        return self.term * _IDS_PER_TERM + count * _ID_STRIDE + self.shard
+        return self.term * _IDS_PER_TERM + count * ID_STRIDE + self.shard

@@ -6,12 +6,13 @@ from beryl.engine.allocation import Share, allocate
 from beryl.engine.arm import check_arm, count_execution
 from beryl.engine.book import Book
 from beryl.engine.interest import Interest
-from beryl.engine.levels import BookSide
+from beryl.engine.levels import NO_RANK, BookSide
 from beryl.engine.market import Market
 from beryl.engine.outbox import Outbox
 from beryl.engine.removal import finish
 from beryl.engine.single_side import protect_side
 from beryl.model.enums import (
+    CONDITION_ADJUSTED,
     CONDITION_COMPLEX_AUCTION,
     CONDITION_ISO,
     CONDITION_NULLIFIED,
@@ -81,9 +82,24 @@ def record_trade(
         aggressor=0 if is_passive else taker.side.which,
         tier=share.tier,
         condition=condition,
+        directed_to=taker.directed_to,
+        allocated=maker.side.which,
+        claim=share.claim,
+        pool=share.pool,
+        claims=share.claims,
     )
-    market.out.record(trade)
+    record_with_markets(market, book, trade)
     return trade
+
+
+def record_with_markets(market: Market, book: Book, trade: Trade) -> None:
+    """The EBBO is the one from before the request in hand, which is what a review needs."""
+    bids, offers = book.bids, book.offers
+    trade.underlying, trade.trading_date = book.listed.underlying, market.trading_date
+    trade.bid, trade.offer, trade.luld = bids.shown_price, offers.shown_price, book.listed.luld
+    trade.away_bid = 0 if bids.away_rank == NO_RANK else bids.away_rank
+    trade.away_offer = 0 if offers.away_rank == NO_RANK else -offers.away_rank
+    market.out.record(trade)
 
 
 def fill(market: Market, interest: Interest, trade: Trade) -> OrderReport:
@@ -124,7 +140,10 @@ def publish_sale(
 ) -> None:
     last = book.last_sale
     volume: i64 = 0 if last is None else last.volume
-    volume = max(volume - size, i64(0)) if condition == CONDITION_NULLIFIED else volume + size
+    if condition == CONDITION_NULLIFIED:
+        volume = max(volume - size, i64(0))
+    elif condition != CONDITION_ADJUSTED:
+        volume += size
     sale = Sale(0, 0, book.listed.underlying, book.symbol, trade_id, price, size, volume, condition)
     sale.product, book.last_sale = book.series_id, sale
     out.publish(book.listed, sale)

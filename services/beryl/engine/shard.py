@@ -14,6 +14,7 @@ from beryl.engine.complex.lifecycle import fire
 from beryl.engine.complex.listing import wake_all
 from beryl.engine.complex.pairing import new_complex_cross
 from beryl.engine.controls import control, sweep_class
+from beryl.engine.corrections import restate
 from beryl.engine.directives import carry_out, concerns, receive_class
 from beryl.engine.halting import reopen
 from beryl.engine.market import Market
@@ -49,6 +50,7 @@ from beryl.model.messages import (
     Report,
     Request,
     Requests,
+    Restate,
     RouteResult,
     RouteTimeout,
     ShardSnapshot,
@@ -108,6 +110,8 @@ class Shard:
             take_result(self.market, command)
         elif isinstance(command, RouteTimeout):
             time_out(self.market, command)
+        elif isinstance(command, Restate):
+            restate(self.market, command.corrections, command.fills)
         settle(self.market)
         out.record_usage()
         return events

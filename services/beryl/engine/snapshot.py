@@ -8,6 +8,7 @@ from beryl.engine.complex.snapshot import load_strategy, save_strategy
 from beryl.engine.listed_class import ListedClass
 from beryl.engine.market import Market, Route
 from beryl.engine.seat import Seat, seat_of
+from beryl.engine.tape import Tape
 from beryl.model.halts import Halts
 from beryl.model.ids import code_of
 from beryl.model.latches import Latches
@@ -22,6 +23,7 @@ from beryl.model.messages import (
     SeatSnapshot,
     SessionMarks,
     ShardSnapshot,
+    TapeSnapshot,
 )
 from beryl.model.policy import Policy
 
@@ -44,6 +46,7 @@ def save(market: Market) -> ShardSnapshot:
         expected=list(market.expected.values()),
         departures=[Departure(move, sequence) for move, sequence in market.departures.items()],
         junctions=list(market.junctions),
+        tape=market.tape.snapshot(),
         routes=[save_route(route) for route in market.routes.values()],
         policy=market.policy.changes(),
         latches=market.latches.snapshot(),
@@ -61,7 +64,7 @@ def load(market: Market, saved: ShardSnapshot) -> None:
     market.routes_sent, market.strategies_made = saved.routes_sent, saved.strategies_made
     market.policy, market.latches = Policy(saved.policy), Latches(saved.latches)
     market.moves, market.departures = saved.moves, {e.move: e.sequence for e in saved.departures}
-    market.junctions = list(saved.junctions)
+    market.junctions, market.tape = list(saved.junctions), Tape(saved.tape or TapeSnapshot())
     market.expected = {each.move.number: each for each in saved.expected if each.move is not None}
     for account in saved.accounts:
         _load_account(market, account)

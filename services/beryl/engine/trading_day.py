@@ -26,6 +26,7 @@ from beryl.model.enums import (
 
 
 def start_day(market: Market, date: i64) -> None:
+    market.tape.start_day(market.trading_date)
     market.trading_date, market.closed = date, False
     for account in market.accounts.values():
         account.finished = FinishedOrders()

@@ -25,6 +25,12 @@ _TYPES: Final = {
     e.REPORT_KIND_EXPIRED: "C",
 }
 
+_CORRECTIONS: Final = {
+    e.REPORT_KIND_NULLIFIED: 1,
+    e.REPORT_KIND_ADJUSTED: 2,
+    e.REPORT_KIND_REALLOCATED: 2,
+}
+
 
 def is_told(report: OrderReport) -> bool:
     return report.trade_id != 0 or report.kind in _TYPES
@@ -37,8 +43,10 @@ def execution_report(report: OrderReport, source: str, part: str = "") -> str:
     event = f"{source}.{report.sequence or report.request}.{report.stamp // SECOND}{part}"
     if not is_trade:
         names = f"17={event}{SOH}20=0{SOH}150={_TYPES[kind]}{SOH}32=0{SOH}31=0{SOH}"
-    elif kind == e.REPORT_KIND_NULLIFIED:
-        names = f"17={event}{SOH}20=1{SOH}19={_fill_id(report)}{SOH}{_trade(report)}"
+    elif kind in _CORRECTIONS:
+        names = (
+            f"17={event}{SOH}20={_CORRECTIONS[kind]}{SOH}19={_fill_id(report)}{SOH}{_trade(report)}"
+        )
     else:
         liquidity = "M" if report.resting else "T"
         names = f"17={_fill_id(report)}{SOH}20=0{SOH}{_trade(report)}9730={liquidity}{SOH}"

@@ -11,6 +11,7 @@ from beryl.gateway.backend import Backend
 from beryl.model import messages as m
 from beryl.model.enums import PORT_ROLE_WORDS
 from beryl.model.errors import AccessError, BerylError
+from beryl.telemetry import metrics
 from beryl.vocabulary.changes import hash_token
 
 MAX_CALLS_PER_PORT = 1000
@@ -30,6 +31,8 @@ class Access:
         self._allow = list(allow)
         self._by_hash: dict[str, m.Port] = {}
         self._calls: Counter[str] = Counter()
+        self._streams: Counter[tuple[str, str]] = Counter()
+        metrics.SESSIONS.labels("session")
         backend.watchers.add(self._index)
 
     def admit(self, authorization: str, peer: str, roles: tuple[int, ...]) -> m.Port:
@@ -60,18 +63,28 @@ class Access:
             self._calls[port.name] -= 1
 
     @contextlib.contextmanager
-    def revocable(self, port: m.Port, end: Callable[[BerylError], None]) -> Iterator[None]:
-        """Ends a stream as soon as the operator removes or changes its port."""
+    def streaming(
+        self, port: m.Port, protocol: str, end: Callable[[BerylError], None]
+    ) -> Iterator[None]:
+        """Counts a stream, and ends it as soon as the operator removes or changes its port."""
 
         def check() -> None:
             if self._backend.directory.ports.get(port.name) != port:
                 end(UnknownTokenError(f"port {port.name} has been removed or changed"))
 
         self._backend.watchers.add(check)
+        self._count(port, protocol, 1)
         try:
             yield
         finally:
             self._backend.watchers.discard(check)
+            self._count(port, protocol, -1)
+
+    def _count(self, port: m.Port, protocol: str, change: int) -> None:
+        self._streams[port.name, protocol] += change
+        self._streams = +self._streams
+        self._backend.status.streams = [m.StreamCount(*k, n) for k, n in self._streams.items()]
+        metrics.SESSIONS.labels(protocol).inc(change)
 
     def _index(self) -> None:
         self._by_hash = {port.token_hash: port for port in self._backend.directory.ports.values()}

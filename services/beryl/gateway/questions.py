@@ -2,13 +2,17 @@
 
 import asyncio
 
+from beryl.backoffice.dossier import unknown_trade
+from beryl.backoffice.rulings import check_authority
 from beryl.directory import queries
 from beryl.directory.feeding import sort_news
 from beryl.gateway.backend import Backend, ask_if_up
 from beryl.gateway.moving import move_class
 from beryl.links.peer import Peer
 from beryl.model import messages as m
+from beryl.model.enums import PORT_ROLE_OPERATOR
 from beryl.model.errors import InputError, unknown
+from beryl.model.ids import ID_STRIDE
 
 
 class Questions:
@@ -32,6 +36,19 @@ class Questions:
         place = self._directory.router.place_of(query.symbol)
         question = m.AskBook(m.BookQuery(place.series.symbol, query.depth))
         return await self._backend.shards[place.shard].ask(question, m.BookView)
+
+    async def correct(self, port: m.Port, request: m.CorrectRequest) -> m.Correction:
+        mpid = "" if PORT_ROLE_OPERATOR in port.roles else port.mpid
+        question, index = m.AskCorrect(request, port.name, mpid), request.trade_id % ID_STRIDE
+        if index >= len(self._backend.shards):
+            raise unknown_trade(request.trade_id)
+        check_authority(question)
+        return await self._backend.shards[index].ask(question, m.Correction)
+
+    async def corrections(self, port: m.Port, query: m.CorrectionsQuery) -> m.CorrectionList:
+        asks = (ask_if_up(e, m.AskCorrections(), m.CorrectionList) for e in self._backend.shards)
+        found = [e for each in await asyncio.gather(*asks) if each for e in each.corrections]
+        return m.CorrectionList(sorted(found, key=lambda each: each.stamp))
 
     async def apply(self, port: m.Port, request: m.ApplyRequest) -> m.ApplyResponse:
         if isinstance(request.change, m.ActFor) and request.change.undelivered is not None:

@@ -12,7 +12,6 @@ from beryl.gateway.outlet import Outlet
 from beryl.model import messages as m
 from beryl.model.errors import AccessError, BerylError, InputError
 from beryl.model.message import Message
-from beryl.telemetry import metrics
 from beryl.wire import decode, encode
 from beryl.wire.codec import METHODS
 
@@ -60,7 +59,7 @@ class Handlers(grpc.GenericRpcHandler):
         serve: Callable[[m.Port, Read, Outlet], Coroutine[Any, Any, None]],
     ) -> None:
         """The stream ends when `serve` raises, or the outlet is ended, or the client goes."""
-        streams = metrics.SESSIONS.labels(kind.__name__.removesuffix("Request").lower())
+        protocol = kind.__name__.removesuffix("Request").lower()
 
         async def handle(_: object, context: Context) -> None:
             async def read() -> bytes | None:
@@ -69,7 +68,7 @@ class Handlers(grpc.GenericRpcHandler):
 
             async with self._admitted(context, roles) as port:
                 outlet = Outlet(self._backlog_bytes)
-                with self._access.revocable(port, outlet.end), streams.track_inprogress():
+                with self._access.streaming(port, protocol, outlet.end):
                     # Left to the first write, the headers would be sent again with the status if
                     # that write were cancelled. gRPC refuses that, and the call would never end.
                     await context.send_initial_metadata(())

@@ -1,4 +1,4 @@
-"""A gateway's doors: which gRPC call needs which role, TLS, health, reflection, FIX and UDP."""
+"""A gateway's doors: gRPC, TLS, health, reflection, FIX and UDP."""
 
 import asyncio
 import contextlib
@@ -10,6 +10,7 @@ from grpc_reflection.v1alpha import reflection
 
 from beryl.gateway.access import Access
 from beryl.gateway.backend import Backend
+from beryl.gateway.calls import MEMBER, VIEWER, unary_calls
 from beryl.gateway.feed_hub import FeedHub
 from beryl.gateway.fix.acceptor import Acceptor
 from beryl.gateway.options import GatewayOptions
@@ -24,11 +25,25 @@ from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.limits import MAX_MESSAGE_BYTES
 from beryl.telemetry import metrics
-from beryl.v1 import admin_pb2, feed_pb2, market_data_pb2, reference_pb2, trading_pb2
+from beryl.v1 import (
+    admin_pb2,
+    corrections_pb2,
+    feed_pb2,
+    market_data_pb2,
+    reference_pb2,
+    trading_pb2,
+)
 
 _SERVICES = [
     service.full_name
-    for module in (trading_pb2, market_data_pb2, reference_pb2, feed_pb2, admin_pb2)
+    for module in (
+        trading_pb2,
+        market_data_pb2,
+        reference_pb2,
+        feed_pb2,
+        admin_pb2,
+        corrections_pb2,
+    )
     for service in module.DESCRIPTOR.services_by_name.values()
 ]
 _OPTIONS = (
@@ -109,35 +124,12 @@ class Gateway:
     def _handlers(self) -> Handlers:
         backend = self._backend
         handlers = Handlers(self._access, self._options.backlog_bytes)
-        questions = Questions(backend)
-        trading, quoting = e.PORT_ROLE_TRADING, e.PORT_ROLE_QUOTING
-        market_data, operator = e.PORT_ROLE_MARKET_DATA, e.PORT_ROLE_OPERATOR
-        handlers.stream(m.SessionRequest, (trading, quoting), partial(serve_session, backend))
-        for kind in (m.NewOrder, m.Cross):
-            handlers.unary(kind, (trading,), self._unary_trading.request)
-        for quote_kind in (m.Quotes, m.EQuote):
-            handlers.unary(quote_kind, (quoting,), self._unary_trading.request)
-        for either in (m.CancelOrder, m.ReplaceOrder, m.Control):
-            handlers.unary(either, (trading, quoting), self._unary_trading.request)
-        handlers.unary(m.RiskQuery, (trading, quoting), questions.risk)
-        handlers.unary(m.OrdersQuery, (trading, quoting), questions.orders)
-        handlers.stream(m.WatchRequest, (market_data, operator), partial(serve_watch, backend))
-        feeds = partial(serve_feed, backend, self._hub)
-        handlers.stream(m.FeedRequest, (market_data, operator), feeds)
+        for kind, call in unary_calls(Questions(backend), self._unary_trading).items():
+            handlers.unary(kind, *call)
+        handlers.stream(m.SessionRequest, MEMBER, partial(serve_session, backend))
+        handlers.stream(m.WatchRequest, VIEWER, partial(serve_watch, backend))
+        handlers.stream(m.FeedRequest, VIEWER, partial(serve_feed, backend, self._hub))
         handlers.stream(m.DropRequest, (e.PORT_ROLE_DROP,), partial(serve_drop, backend))
-        handlers.unary(m.BookQuery, (market_data, operator), questions.book)
-        handlers.unary(m.ClassesQuery, (), questions.classes)
-        handlers.unary(m.SeriesQuery, (), questions.series)
-        handlers.unary(m.PortQuery, (), questions.port)
-        feed = e.PORT_ROLE_FEED, operator
-        handlers.unary(m.AwayQuotes, feed, questions.outside_quotes)
-        handlers.unary(m.UnderlyingQuote, feed, questions.outside_quotes)
-        handlers.unary(m.UnderlyingStatus, feed, questions.underlying_status)
-        handlers.unary(m.ApplyRequest, (operator,), questions.apply)
-        handlers.unary(m.StatusQuery, (operator,), questions.status)
-        handlers.unary(m.SnapshotRequest, (operator,), questions.snapshots)
-        handlers.unary(m.SwitchRequest, (operator,), questions.switch_over)
-        handlers.unary(m.RestartRequest, (operator,), questions.restart)
         return handlers
 
     def _bind(self) -> None:

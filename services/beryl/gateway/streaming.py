@@ -51,7 +51,11 @@ async def serve_session(backend: Backend, port: m.Port, read: Read, outlet: Outl
 
 
 async def serve_watch(backend: Backend, port: m.Port, read: Read, outlet: Outlet) -> None:
-    wanted = decode(m.WatchRequest, await first_message(read)).underlyings
+    request = decode(m.WatchRequest, await first_message(read))
+    await watch_classes(backend, request.underlyings, outlet)
+
+
+async def watch_classes(backend: Backend, wanted: list[str], outlet: Outlet) -> None:
     for underlying in wanted:
         listed_class(backend.directory, underlying)
     subscriptions: dict[str, tuple[Peer, Subscription]] = {}

@@ -187,7 +187,7 @@ class Store:
         self._attach(scan)
 
     def _attach(self, scan: Scan) -> None:
-        self._bookmarks = scan.bookmarks
+        self._bookmarks, self.start = scan.bookmarks, scan.start
         self.history = History(self.folder, scan.bookmarks)
         self.tape = Tape(self.folder, scan.bookmarks, scan.end)
         self.writer = Writer(scan.segments[-1], self.name, scan.end, scan.end_offset, self.disk)

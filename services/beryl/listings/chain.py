@@ -35,10 +35,14 @@ class Listing:
 class ChainClass:
     underlying: str
     listings: dict[str, Listing] = field(default_factory=dict)
+    # The tick table and the style, if a file of classes gives them.
+    stated: tuple[str, str] | None = None
 
     @property
     def ticks(self) -> str:
         """The coarsest tick table that allows every price in the chain."""
+        if self.stated is not None:
+            return self.stated[0]
         prices = {price for each in self.listings.values() for price in (each.bid, each.ask)} - {0}
         for table in (e.TICK_TABLE_NICKEL, e.TICK_TABLE_PENNY) if prices else (e.TICK_TABLE_PENNY,):
             if all(is_valid_price(table, price) for price in prices):
@@ -47,6 +51,8 @@ class ChainClass:
 
     @property
     def style(self) -> str:
+        if self.stated is not None:
+            return self.stated[1]
         return "european" if self.underlying in INDEX_ROOTS else "american"
 
     @property

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from beryl.directory.calendar import today
 from beryl.listings.chain import Chain, Listing, Skipped
+from beryl.listings.class_files import read_classes
 from beryl.listings.rows import Hints, RowError, RowReader
 from beryl.listings.table import read_table
 from beryl.model.dates import date_number, to_date
@@ -19,7 +20,10 @@ def read_chains(
     if not paths:
         raise InputError("no option chain file was given")
     day = None if date is None else to_date(date_number(date))
-    files = [_File(path, day, hints or Hints()) for path in paths]
+    stated = {path: found for path in paths if (found := read_classes(path)) is not None}
+    files = [_File(path, day, hints or Hints()) for path in paths if path not in stated]
+    if not files:
+        raise InputError(f"{paths[0]} lists classes and no series; give the file of series too")
     chain = Chain(min(file.date for file in files))
     seen: dict[str, str] = {}
     for file in files:
@@ -32,6 +36,9 @@ def read_chains(
             else:
                 seen[symbol] = where
                 chain.add(listing)
+    for name, terms in (item for each in stated.values() for item in each.items()):
+        if name in chain.classes:
+            chain.classes[name].stated = terms
     return chain
 
 

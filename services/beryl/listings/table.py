@@ -33,7 +33,7 @@ class Table:
 def read_table(path: Path) -> Table:
     lines = _lines(path)
     candidates = [
-        (header_score(_cells(line, separator)), -index, -_SEPARATORS.index(separator))
+        (header_score(cells_of(line, separator)), -index, -_SEPARATORS.index(separator))
         for index, line in enumerate(lines[:_HEADER_WITHIN])
         for separator in _SEPARATORS
     ]
@@ -44,7 +44,7 @@ def read_table(path: Path) -> Table:
             "an option symbol, or a strike and an expiry"
         )
     separator, at = _SEPARATORS[-choice], -above
-    header = _cells(lines[at], separator)
+    header = cells_of(lines[at], separator)
     rows = [
         (number, cells)
         for number, cells in _rows(lines, at + 1, separator, len(header))
@@ -76,11 +76,11 @@ def _lines(path: Path) -> list[str]:
 def _rows(lines: list[str], at: int, separator: str, width: int) -> Iterator[tuple[int, list[str]]]:
     """A quoted cell spans lines only if that makes a whole row, so a stray mark spoils one row."""
     while at < len(lines):
-        cells, taken = _cells(lines[at], separator), 1
+        cells, taken = cells_of(lines[at], separator), 1
         if lines[at].count('"') % 2:
             for count, line in enumerate(lines[at + 1 : at + _LINES_IN_A_ROW], 2):
                 if line.count('"') % 2:
-                    joined = _cells(" ".join(lines[at : at + count]), separator)
+                    joined = cells_of(" ".join(lines[at : at + count]), separator)
                     if len(joined) == width and line.count(separator) < width + 1 - len(cells):
                         cells, taken = joined, count
                     break
@@ -88,7 +88,7 @@ def _rows(lines: list[str], at: int, separator: str, width: int) -> Iterator[tup
         at += taken
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def cells_of(line: str, separator: str) -> list[str]:
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     try:

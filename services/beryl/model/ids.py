@@ -1,4 +1,4 @@
-"""What may serve as an order id or a session name."""
+"""What may serve as an id or a session name."""
 
 from typing import Final
 
@@ -6,6 +6,8 @@ from mypy_extensions import i64
 
 from beryl.model.limits import MAX_ID_LENGTH
 
+# Order and trade ids end in three digits that name the shard, so they are unique across shards.
+ID_STRIDE: Final = 1000
 ID_RULE: Final = f"1 to {MAX_ID_LENGTH} printable ASCII characters"
 
 # The product of these stays below 2**63. The seed differs from process to process, so that nobody

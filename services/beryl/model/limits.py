@@ -35,3 +35,5 @@ MAX_RATIO: Final = 20
 MAX_STRATEGY_LENGTH: Final = 400
 # In one class. Those that are empty are forgotten overnight.
 MAX_STRATEGIES: Final = 50_000
+MAX_FEE: Final = 1_000_000
+MAX_FEE_RATES: Final = 10_000

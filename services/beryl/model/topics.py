@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from beryl.model.enums import REPORT_KIND_FILL, REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED
 from beryl.model.messages import (
     Directive,
     Engagement,
@@ -38,11 +37,11 @@ def by_underlying(updates: list[MarketUpdate]) -> dict[str, list[MarketUpdate]]:
 
 
 def clearing(events: list[Event]) -> list[OrderReport]:
-    """The fills that clear, and their nullifications. A strategy clears as its legs."""
+    """The fills that clear, and their corrections. A strategy clears as its legs."""
     return [
         event
         for event in events
         if isinstance(event, OrderReport)
-        and event.kind in (REPORT_KIND_FILL, REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED)
+        and event.trade_id != 0
         and not event.symbol.startswith(("+", "-"))
     ]

@@ -14,6 +14,7 @@ import uvloop
 
 from beryl.client import AsyncClient
 from beryl.cluster.launch import launch
+from beryl.config.creating import FEES
 from beryl.config.entries import config_entries
 from beryl.config.schema import ClassEntry, ClusterSection, Config, GatewaySection
 from beryl.journal.folder import SNAPSHOT_SUFFIX, files
@@ -22,12 +23,14 @@ from beryl.journal.replay import verify
 from beryl.journal.snapshots import read_snapshot
 from beryl.listings.chain import Chain
 from beryl.model.strategies import is_strategy
-from beryl.ops.local import Guests, scratch_folder, spec_of
+from beryl.ops.local import Guests, console_of, scratch_folder, spec_of
 from beryl.ops.participants import MAKERS, Simulation, add_participants
 from beryl.version import COMPILED
 from beryl.vocabulary.records import Sale, Top
 
 _OBSERVER = "SIM-OPERATOR"
+# The member as which the console's link logs in. It is an operator too.
+_GUEST = "DEMO"
 _REFRESH_SECONDS = 0.25
 
 
@@ -61,9 +64,10 @@ def run_demo(
     guests = Guests()
     add_participants(guests)
     guests.add_port(_OBSERVER, ["operator"])
+    guests.add_member(_GUEST, "eem", ["operator"])
     classes = [ClassEntry(underlying=name, plmm=next(iter(MAKERS))) for name in chain.classes]
     config = Config(
-        cluster=ClusterSection(data="."), gateway=GatewaySection(port=0), classes=classes
+        cluster=ClusterSection(data="."), gateway=GatewaySection(port=0), classes=classes, fees=FEES
     )
     entries = config_entries(guests.added_to(config), chain)
     state = DemoState(chain, Simulation(chain), seconds)
@@ -71,12 +75,14 @@ def run_demo(
     with scratch_folder(data) as folder:
         spec = spec_of(config, folder)
         say(f"Starting Ray, {spec.shards} shards, risk and a gateway for {series:,} series...")
-        with launch(spec, entries) as cluster, view as show:
+        with launch(spec, entries) as cluster, console_of(config, cluster.spec) as console:
+            say(f"Console: {console}#token={guests.tokens[_GUEST]}")
 
             def connect(port: str) -> AsyncClient:
                 return AsyncClient(cluster.addresses, guests.tokens[port])
 
-            uvloop.run(_trade(state, connect, stop, show))
+            with view as show:
+                uvloop.run(_trade(state, connect, stop, show))
         live = {name: _last_snapshot_hash(spec.data / name) for name in spec.source_names}
         say("Replaying the journals from their first records...")
         replayed = {name: hash_of(verify(spec.data / name).machine) for name in spec.source_names}

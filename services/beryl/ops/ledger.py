@@ -11,6 +11,8 @@ from beryl.vocabulary.records import Order, Report
 
 # An order may have any number of these.
 _RECURRING = "routed", "returned", "pending-cancel"
+# These leave the order as it stands.
+_IDLE = "rejected", "leg-fill", "nullified", "adjusted", "reallocated"
 
 
 @dataclass
@@ -143,7 +145,7 @@ def _is_answer(report: Report) -> bool:
 
 
 def _is_effect(report: Report) -> bool:
-    return report.interest == "order" and report.kind not in ("rejected", "leg-fill", "nullified")
+    return report.interest == "order" and report.kind not in _IDLE
 
 
 def _name(report: Report) -> str:

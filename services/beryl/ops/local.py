@@ -4,13 +4,15 @@ import contextlib
 import dataclasses
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from beryl.client.folder import ENDPOINTS_FILE, Endpoints
 from beryl.cluster.shift import TICK_SECONDS
 from beryl.cluster.spec import BrokerOptions, ClusterSpec
 from beryl.config.schema import (
+    CONSOLE_STEP,
     FIX_STEP,
     METRICS_STEP,
     BrokerSection,
@@ -82,6 +84,20 @@ def spec_of(config: Config, folder: Path, insecure: bool = False) -> ClusterSpec
 
 def monitor_of(config: Config) -> Monitor:
     return Monitor(config.telemetry.host, config.port_beside(config.telemetry.port, METRICS_STEP))
+
+
+def console_of(config: Config, spec: ClusterSpec) -> contextlib.AbstractContextManager[str]:
+    """Gives its URL, or nothing if it is off. It needs a `ray_session`."""
+    if not config.console.enabled:
+        return contextlib.nullcontext("")
+    from beryl.cluster.actor import backend_of
+    from beryl.console.server import serving_console
+
+    # A pod has only its own journal, if any.
+    folders = [] if spec.is_in_pods else [spec.data]
+    folders += [each for each in [spec.standby_data] if folders and each and each.is_dir()]
+    port = config.port_beside(config.console.port, CONSOLE_STEP)
+    return serving_console(spec.gateways[0], port, partial(backend_of, spec), folders)
 
 
 def _fix_options(config: Config, index: int) -> FixOptions | None:
@@ -160,10 +176,10 @@ class Guests:
         self._members: list[MemberEntry] = []
         self._ports: list[PortEntry] = []
 
-    def add_member(self, mpid: str, role: str = "eem") -> None:
+    def add_member(self, mpid: str, role: str = "eem", more_roles: Sequence[str] = ()) -> None:
         """With a port of the same name."""
         self._members.append(MemberEntry(mpid=mpid, role=role))
-        self.add_port(mpid, ["trading", "quoting", "market-data"], mpid)
+        self.add_port(mpid, ["trading", "quoting", "market-data", *more_roles], mpid)
 
     def add_port(self, name: str, roles: list[str], mpid: str = "") -> None:
         self.tokens[name] = token = new_token()

@@ -29,7 +29,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError, unknown
 from beryl.model.sources import COORDINATOR, gateway_name
-from beryl.ops.local import monitor_of, spec_of
+from beryl.ops.local import console_of, monitor_of, spec_of
 from beryl.ops.supervision import Bulletin
 from beryl.telemetry.logs import log_to
 
@@ -77,6 +77,8 @@ def run_pod(folder: Path, part: str, orders: Orders, stop: threading.Event) -> N
         own = gateway_name(zlib.crc32(socket.gethostname().encode())) if part == GATEWAY else part
         pod = stack.enter_context(contextlib.closing(Pod(spec, own, output)))
         monitor.survey = pod.survey
+        if part == GATEWAY:
+            stack.enter_context(console_of(config, spec))
         if part == COORDINATOR:
             threading.Thread(target=_preside, args=[spec, entries], daemon=True).start()
         _watch(stop, node.check, partial(_has_been_demoted, pod, set()))

@@ -20,7 +20,7 @@ from beryl.config.reading import CONFIG_FILE
 from beryl.config.schema import Config
 from beryl.listings.chain import Chain
 from beryl.model.errors import InputError
-from beryl.ops.local import Guests, announced, monitor_of, spec_of
+from beryl.ops.local import Guests, announced, console_of, monitor_of, spec_of
 from beryl.ops.participants import Simulation, add_participants
 from beryl.ops.supervision import Bulletin, supervise
 
@@ -57,7 +57,8 @@ def serve(
         monitor = monitor_of(config)
         monitor.survey = cluster.survey
         stack.enter_context(monitor.serving())
-        endpoints = stack.enter_context(announced(folder, cluster.spec, monitor.url, ""))
+        console = stack.enter_context(console_of(config, cluster.spec))
+        endpoints = stack.enter_context(announced(folder, cluster.spec, monitor.url, console))
         watch = partial(supervise, cluster, stop, Bulletin(spec.logs), say)
         if take_role is as_follower:
             on_ready(endpoints, False)

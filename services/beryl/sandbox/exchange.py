@@ -15,6 +15,7 @@ from beryl.model.dates import date_number, parse_duration, to_date
 from beryl.model.errors import InputError
 from beryl.model.limits import MAX_SHARDS
 from beryl.sandbox.machinery import Machinery
+from beryl.sandbox.recorder import Recorder
 from beryl.sandbox.watchers import Watchers
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.answers import Answers
@@ -32,13 +33,23 @@ _SESSION = "embedded"
 
 
 class Exchange(Operator):
-    """Its clock starts at 09:30 New York time on `date`, and moves only by `advance`."""
+    """Its clock starts at 09:30 New York time on `date`, and moves only by `advance`.
 
-    def __init__(self, date: Date | None = None, *, shards: int = 1) -> None:
+    With `journal` it records itself in that new folder, which `beryl report` can then read.
+    """
+
+    def __init__(
+        self,
+        date: Date | None = None,
+        *,
+        shards: int = 1,
+        journal: str | PathLike[str] | None = None,
+    ) -> None:
         if not 0 < whole(shards, "shards") <= MAX_SHARDS:
             raise InputError(f"shards must be from 1 to {MAX_SHARDS}, not {shards}")
         day = trading_day_from(today()) if date is None else to_date(date_number(date))
-        self._attach(Machinery(shards, opening_stamp(day)))
+        recorder = None if journal is None else Recorder(journal)
+        self._attach(Machinery(shards, opening_stamp(day), recorder))
         self.start_day(day)
 
     @classmethod
@@ -50,13 +61,14 @@ class Exchange(Operator):
         underlying: str = "",
         date_order: Literal["mdy", "dmy"] | None = None,
         decimal: Literal["point", "comma"] | None = None,
+        journal: str | PathLike[str] | None = None,
     ) -> Self:
         """An open exchange that lists the series of option chain files, as of their own date."""
         chain = read_chains(
             [Path(path) for path in paths], date, hints_of(underlying, date_order, decimal)
         )
         chain.warn_of_skipped()
-        exchange = cls(chain.trading_date, shards=shards)
+        exchange = cls(chain.trading_date, shards=shards, journal=journal)
         for each in chain.classes.values():
             exchange.list_class(each.underlying, ticks=each.ticks, style=each.style)
             exchange.list_symbols(each.underlying, each.listings)

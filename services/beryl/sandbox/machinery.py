@@ -3,7 +3,10 @@
 import itertools
 import zlib
 from collections.abc import Callable
+from functools import partial
 
+from beryl.backoffice.dossier import unknown_trade
+from beryl.backoffice.rulings import check_authority, correct, latest_corrections
 from beryl.directory import queries as directory_queries
 from beryl.directory.directory import Directory
 from beryl.directory.feeding import sort_news
@@ -21,12 +24,15 @@ from beryl.model import messages as m
 from beryl.model.dates import SECOND
 from beryl.model.enums import LANE_ORDERS, PORT_ROLE_QUOTING, PORT_ROLE_TRADING, SESSION_STATE_LOST
 from beryl.model.errors import InputError
+from beryl.model.ids import ID_STRIDE
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, risk_name, shard_name
 from beryl.risk import queries as risk_queries
 from beryl.risk.machine import Risk
 from beryl.risk.verdicts import verdict
 from beryl.sandbox.agenda import next_due
+from beryl.sandbox.recent import RecentTrades
+from beryl.sandbox.recorder import Recorder
 from beryl.wire import decode, encode
 
 _AUTHOR = "embedded"
@@ -38,12 +44,14 @@ _LAST_STAMP = 7_258_118_400 * SECOND
 
 
 class Machinery:
-    def __init__(self, shards: int, clock: int) -> None:
+    def __init__(self, shards: int, clock: int, recorder: Recorder | None = None) -> None:
         _check_clock(clock)
         self.clock = clock
         self.directory = Directory()
         self.shards = [Shard(index) for index in range(shards)]
         self.risk = Risk(0)
+        self.recent = RecentTrades([])
+        self._recorder = recorder
         self.on_reports: Callable[[str, list[m.Report]], None] = lambda source, reports: None
         self.on_updates: Callable[[int, list[m.MarketUpdate]], None] = lambda shard, news: None
 
@@ -61,12 +69,13 @@ class Machinery:
         machinery.directory = Directory(saved.directory)
         machinery.shards = [Shard(index, shard) for index, shard in enumerate(saved.shards)]
         machinery.risk = Risk(0, saved.risk)
+        machinery.recent = RecentTrades(saved.trades)
         return machinery
 
     def snapshot(self) -> bytes:
         """An EmbeddedSnapshot and its checksum, since a part of one can decode as a whole one."""
         shards = [shard.snapshot() for shard in self.shards]
-        machines = self.directory.snapshot(), shards, self.risk.snapshot()
+        machines = self.directory.snapshot(), shards, self.risk.snapshot(), list(self.recent.steps)
         state = encode(m.EmbeddedSnapshot(FORMAT_VERSION, self.clock, *machines))
         return state + _checksum(state)
 
@@ -124,6 +133,10 @@ class Machinery:
                 return directory_queries.exchange_status(self.directory, statuses, gauges)
             case m.RiskQuery():
                 return self._gauges(mpid)
+            case m.CorrectRequest():
+                return self._correct(m.AskCorrect(message, _AUTHOR, mpid))
+            case m.CorrectionsQuery():
+                return latest_corrections(shard.market for shard in self.shards)
             case m.SwitchRequest() | m.RestartRequest():
                 raise InputError("an embedded exchange has no standbys, and no parts to restart")
         assert isinstance(message, m.SnapshotRequest), message
@@ -142,9 +155,23 @@ class Machinery:
     def amend(self, change: m.Change | None) -> None:
         planned = plan(self.directory, change, len(self.shards))
         for each in itertools.chain(planned, due_changes(self.directory, self.clock)):
-            for directive in self.directory.apply(self.clock, m.Amend(_AUTHOR, each)):
+            for directive in self._run(COORDINATOR, self.directory, m.Amend(_AUTHOR, each)):
                 self._relay([(COORDINATOR, directive)])
         self._catch_up(self.clock)
+
+    def _correct(self, asked: m.AskCorrect) -> m.Correction:
+        assert asked.request is not None
+        check_authority(asked)
+        if (index := asked.request.trade_id % ID_STRIDE) >= len(self.shards):
+            raise unknown_trade(asked.request.trade_id)
+        market, steps = self.shards[index].market, reversed(self.recent.steps)
+        return correct(market, asked, steps, self.clock, partial(self._step, index))
+
+    def _run(self, name: str, machine: Machine, command: m.Command) -> list[m.Event]:
+        events = machine.apply(self.clock, command)
+        if self._recorder is not None:
+            self._recorder.record(name, m.Step(self.clock, command, events))
+        return events
 
     def _step(self, index: int, command: m.Command) -> None:
         self._relay(self._apply(shard_name(index), self.shards[index], command))
@@ -181,8 +208,9 @@ class Machinery:
         self, name: str, machine: Shard | Risk, command: m.Command
     ) -> list[tuple[str, m.Event]]:
         """Returns the events that are for other machines."""
-        events = machine.apply(self.clock, command)
+        events = self._run(name, machine, command)
         if isinstance(machine, Shard):
+            self.recent.note(events)
             self.on_updates(machine.market.shard, machine.take_updates())
         self.on_reports(name, [each for each in events if isinstance(each, m.Report)])
         return [

@@ -14,7 +14,7 @@ disable_created_metrics()  # type: ignore[no-untyped-call]
 REGISTRY = CollectorRegistry()
 ProcessCollector(namespace="beryl", registry=REGISTRY)
 
-_SECONDS = [scale * 10.0**power for power in range(-5, 1) for scale in (1, 2.5, 5)][1:]
+BOUNDS = [scale * 10.0**power for power in range(-5, 1) for scale in (1, 2.5, 5)][1:]
 
 # The benchmark turns this off, to measure what the hot path pays.
 is_on = True
@@ -29,7 +29,7 @@ def _gauge(name: str, text: str, *labels: str) -> Gauge:
 
 
 def _histogram(name: str, text: str, *labels: str) -> Histogram:
-    return Histogram(name, text, labels, "beryl", registry=REGISTRY, buckets=_SECONDS)
+    return Histogram(name, text, labels, "beryl", registry=REGISTRY, buckets=BOUNDS)
 
 
 REQUESTS = _counter("requests", "Requests that a part has handled. A bulk is one.", "kind", "lane")
@@ -49,3 +49,10 @@ DR_BACKLOG = _gauge("dr_backlog_records", "What the other site has yet to confir
 DR_LAG = _gauge("dr_lag_seconds", "The age of a follower site's copy.", "source")
 ALARMS = _gauge("alarms", "The alarms of a part, by the runbook for them.", "kind")
 SITE_ROLE = _gauge("site_role", "The role of the part's site.", "role")
+
+
+def gateway_totals() -> tuple[int, list[int]]:
+    """Its requests, and its timed batches within each of BOUNDS and then in all."""
+    counts = (s.value for each in REQUESTS.collect() for s in each.samples)
+    times = (s for each in STAGE.collect() for s in each.samples if s.labels["stage"] == "gateway")
+    return round(sum(counts)), [round(each.value) for each in times if "le" in each.labels]

@@ -2,14 +2,17 @@
 
 import hashlib
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from beryl.model import enums as e
 from beryl.model import messages as m
+from beryl.model.errors import unknown
 from beryl.model.words import number_of
-from beryl.vocabulary.terms import listed, whole
+from beryl.vocabulary.terms import class_name, listed, price_units, whole
 
 _SYMBOLS_PER_CHANGE = 20_000
+_RATE_KEYS = "origin", "underlying", "trade", "maker", "taker"
 
 
 def set_class(
@@ -60,13 +63,27 @@ def set_member(
     ssp: bool = False,
     mpo: bool = False,
     resubmit: int = 0,
+    clearing_firm: str = "",
 ) -> m.SetMember:
     number = number_of(role, e.ROLE_WORDS, "role")
     if appointments is None:
         appointments = [] if number == e.ROLE_EEM else ["*"]
     underlyings = [underlying.upper() for underlying in listed(appointments)]
-    options = bool(ssp), bool(mpo), whole(resubmit, "resubmit")
+    options = bool(ssp), bool(mpo), whole(resubmit, "resubmit"), clearing_firm
     return m.SetMember(m.Member(mpid, firm, number, underlyings, *options))
+
+
+def fee_rate(rate: Mapping[str, Any]) -> m.FeeRate:
+    for key in rate.keys() - _RATE_KEYS:
+        raise unknown("key of a fee rate", key, _RATE_KEYS)
+    origin, trade = rate.get("origin"), rate.get("trade")
+    return m.FeeRate(
+        number_of(origin, e.ORIGIN_WORDS, "origin") if origin else 0,
+        class_name(rate.get("underlying", "")),
+        number_of(trade, e.CONDITION_WORDS | {0: "book"}, "kind of trade") if trade else None,
+        price_units(rate.get("maker", 0)),
+        price_units(rate.get("taker", 0)),
+    )
 
 
 def set_port(

@@ -6,7 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from beryl.vocabulary import feeding, looking, operating, protecting, supervising, trading
+from beryl.vocabulary import (
+    correcting,
+    feeding,
+    looking,
+    operating,
+    protecting,
+    supervising,
+    trading,
+)
 from beryl.vocabulary.action import Action
 from beryl.vocabulary.records import Report
 
@@ -62,6 +70,8 @@ class Trader(Viewer):
     set_arm = _blocking(protecting.set_arm)
     set_arm2 = _blocking(protecting.set_arm2)
     risk = _blocking(protecting.risk)
+    review = _blocking(correcting.review)
+    reallocate = _blocking(correcting.reallocate)
 
     @property
     @abstractmethod
@@ -102,6 +112,12 @@ class Operator(Feed):
     take_snapshots = _blocking(operating.take_snapshots)
     switch_over = _blocking(operating.switch_over)
     restart = _blocking(operating.restart)
+    review = _blocking(correcting.review)
+    nullify = _blocking(correcting.nullify)
+    adjust = _blocking(correcting.adjust)
+    reallocate = _blocking(correcting.reallocate)
+    corrections = _blocking(correcting.corrections)
+    set_fees = _blocking(operating.set_fees)
     set_rpm = _blocking(supervising.set_rpm)
     remove_rpm = _blocking(supervising.remove_rpm)
     reset_rpm = _blocking(supervising.reset_rpm)

@@ -4,8 +4,7 @@ from typing import final
 
 from beryl.model.enums import (
     INTEREST_KIND_EQUOTE,
-    REPORT_KIND_LEG_FILL,
-    REPORT_KIND_NULLIFIED,
+    REPORT_KIND_FILL,
     REPORT_KIND_REJECTED,
 )
 from beryl.model.messages import (
@@ -55,7 +54,7 @@ class Naming:
         for report in reports:
             if not isinstance(report, OrderReport) or not report.id:
                 continue
-            if report.kind in (REPORT_KIND_LEG_FILL, REPORT_KIND_NULLIFIED):
+            if report.trade_id != 0 and report.kind != REPORT_KIND_FILL:
                 continue
             self._unanswered.pop(report.id, None)
             if report.kind != REPORT_KIND_REJECTED:

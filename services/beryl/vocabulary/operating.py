@@ -1,6 +1,6 @@
 """The verbs of running an exchange."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from beryl.model import enums as e
@@ -87,9 +87,16 @@ def add_member(
     ssp: bool = False,
     mpo: bool = False,
     resubmit: int = 0,
+    clearing_firm: str = "",
 ) -> Action[None]:
     """Admits or changes a member. A market maker is appointed to every class unless told."""
-    return applying([changes.set_member(mpid, role, firm, appointments, ssp, mpo, resubmit)], None)
+    options = ssp, mpo, resubmit, clearing_firm
+    return applying([changes.set_member(mpid, role, firm, appointments, *options)], None)
+
+
+def set_fees(rates: Iterable[Mapping[str, Any]], marketing: Price = 0) -> Action[None]:
+    """Replaces the fee schedule. Each rate has the keys of one in the config."""
+    return applying([m.SetFees(list(map(changes.fee_rate, rates)), price_units(marketing))], None)
 
 
 def add_port(

@@ -13,9 +13,9 @@ class Report:
     """One thing that happened to a member's order, eQuote or Standard quote.
 
     `kind` is accepted, rejected, fill, cancelled, replaced, expired, routed, returned,
-    pending-cancel, resubmitted, leg-fill or nullified. `last_size` counts the contracts that this
-    report fills, cancels, expires, routes, returns or nullifies, and `venue` names the away market,
-    if one took part.
+    pending-cancel, resubmitted or leg-fill; or, of an earlier fill, nullified, adjusted or
+    reallocated. `last_size` counts the contracts that this report fills, cancels, expires, routes,
+    returns or corrects, and `venue` names the away market, if one took part.
 
     A complex order's fill is at the net price, and a leg-fill for each leg follows it.
 

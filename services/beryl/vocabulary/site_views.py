@@ -40,7 +40,8 @@ def promotion_of(promotion: m.Promotion) -> dict[str, Any]:
 
 
 def _part(part: m.PartStatus) -> dict[str, Any]:
-    shown = {k: v for k, v in part.fields().items() if k not in ("lag", "drained")}
+    shown = {k: v for k, v in part.fields().items() if k not in ("lag", "drained", "latencies")}
+    shown["streams"] = [each.fields() for each in part.streams]
     lag = round(part.lag / SECOND, 6) if part.lag else None
     return shown | {"role": word(e.COPY_ROLE_WORDS, part.role), "lag_seconds": lag}
 

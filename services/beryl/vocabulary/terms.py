@@ -35,7 +35,7 @@ Instrument: TypeAlias = str | Iterable[tuple[int, str]]
 
 _PRICES_KEPT: Final = 100_000
 _LONGEST_TEXT: Final = 64
-_LARGEST: Final = 1_000_000_000_000_000
+_LARGEST: Final = 1_000_000_000_000_000_000
 _prices: Final[dict[object, int]] = {}
 SIDES: Final[Any] = Words(SIDE_WORDS, "side")
 

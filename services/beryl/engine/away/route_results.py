@@ -7,7 +7,7 @@ from beryl.engine.complex.stock import confirm, nullify
 from beryl.engine.entry import enter
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market
-from beryl.engine.matching import fill
+from beryl.engine.matching import fill, record_with_markets
 from beryl.engine.removal import cancel_order
 from beryl.engine.settling import review
 from beryl.model.enums import CONDITION_ROUTED, REASON_ROUTE_TIMEOUT, REPORT_KIND_RETURNED, SIDE_BUY
@@ -80,7 +80,8 @@ def _fill(market: Market, order: Interest, sent: RouteOrder, result: RouteResult
         trade.buyer, trade.buy_order_id = order.owner.mpid, order.order_id
     else:
         trade.seller, trade.sell_order_id = order.owner.mpid, order.order_id
-    market.out.record(trade)
+    trade.directed_to = order.directed_to
+    record_with_markets(market, order.side.book, trade)
     order.routed -= result.filled
     fill(market, order, trade).venue = sent.venue
 

@@ -49,6 +49,8 @@ def match_at(
     for index, leg in enumerate(strategy.legs):
         one, other = stand_in(taker, leg, size), stand_in(maker, leg, size)
         part = Share(other, size * leg.size, share.tier)
+        part.claim, part.pool = share.claim * leg.size, share.pool * leg.size
+        part.claims = share.claims * leg.size
         trade = record_trade(market, one, part, cents[index] * PENNY, condition)
         trade.parent_id = parent
         report_leg(market, other, trade)

@@ -4,20 +4,17 @@ from mypy_extensions import i64
 
 from beryl.engine.complex.leg_fills import leg_fill
 from beryl.engine.complex.strategy import strategy_of, terms_of
+from beryl.engine.corrections import restate, tell_late
 from beryl.engine.interest import Interest
 from beryl.engine.market import Market, Route
-from beryl.engine.matching import publish_sale
 from beryl.model.enums import (
-    CONDITION_NULLIFIED,
-    ORDER_STATUS_REPLACED,
-    REASON_STOCK_LEG,
-    REPORT_KIND_NULLIFIED,
+    GROUND_STOCK_LEG,
+    RULING_NULLIFIED,
     SIDE_BUY,
     SIDE_SELL,
 )
-from beryl.model.ids import code_of
 from beryl.model.message import altered
-from beryl.model.messages import Nullification, OrderReport, RouteOrder, Sale, StockCross, StockLeg
+from beryl.model.messages import Correction, OrderReport, RouteOrder, Sale, StockCross, StockLeg
 from beryl.model.strategies import SHARES_PER_LOT
 
 
@@ -29,7 +26,7 @@ def send_stock_leg(
     stock = strategy.book.listed.underlying
     shares = size * max(strategy.lots, -strategy.lots) * SHARES_PER_LOT
     buyer, seller = parties if strategy.lots * parties[0].side.sign > 0 else parties[::-1]
-    leg, trade_id = StockLeg(), market.next_trade_id()
+    leg, trade_id = StockLeg(trading_date=market.trading_date), market.next_trade_id()
     leg.fills = [each for each in out.events[event:] if isinstance(each, OrderReport)]
     leg.sales = [each for each in out.updates[update:] if isinstance(each, Sale)]
     for party, side in ((buyer, SIDE_BUY), (seller, SIDE_SELL)):
@@ -45,30 +42,15 @@ def send_stock_leg(
 
 def confirm(market: Market, leg: StockLeg) -> None:
     for report in leg.stock_fills:
-        _tell_late(market, altered(report))
+        tell_late(market, altered(report))
 
 
 def nullify(market: Market, leg: StockLeg) -> None:
-    out = market.out
-    for fill in leg.fills:
-        report = altered(fill, kind=REPORT_KIND_NULLIFIED, reason=REASON_STOCK_LEG, resting=False)
-        report.entered_by, report.session, report.request = fill.entered_by or fill.session, "", 0
-        _tell_late(market, report)
-    for sale in leg.sales:
-        out.record(Nullification(0, 0, sale.trade_id, REASON_STOCK_LEG))
-        strategy = market.strategies.get(sale.symbol)
-        book = market.books.get(sale.symbol) if strategy is None else strategy.book
-        if book is not None and book.last_sale is not None:  # The day may have ended.
-            publish_sale(out, book, sale.trade_id, sale.price, sale.size, CONDITION_NULLIFIED)
-
-
-def _tell_late(market: Market, report: OrderReport) -> None:
-    """The order may have traded again, been replaced or been cancelled since the trade."""
-    account = market.accounts[report.mpid]
-    state = account.find(report.id, code_of(report.id)) if report.id else None
-    if state and (state.status == ORDER_STATUS_REPLACED or state.order_id != report.order_id):
-        state = account.latest(report.order_id)
-    if state is not None:
-        report.size, report.filled, report.value = state.size, state.filled, state.value
-        report.leaves = state.leaves
-    market.out.tell(account, report)
+    corrections = [
+        Correction(0, 0, each.trade_id, each.symbol, each.size, each.price, each.price)
+        for each in leg.sales
+    ]
+    for correction in corrections:
+        correction.ground, correction.ruling = GROUND_STOCK_LEG, RULING_NULLIFIED
+        correction.trading_date = leg.trading_date
+    restate(market, corrections, leg.fills)

@@ -22,7 +22,6 @@ from beryl.gateway.outlet import Outlet
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.errors import AccessError, BerylError, InputError
-from beryl.telemetry import metrics
 
 LOGON_SECONDS = 10
 MAX_HEARTBEAT_SECONDS = 300
@@ -43,7 +42,6 @@ class Acceptor:
         self._own = own
         self._backend = backend
         self._access = access
-        self._sessions = metrics.SESSIONS.labels("fix")
         self._server: asyncio.Server | None = None
         self._tasks: set[asyncio.Task[None]] = set()
         self._strangers: dict[Wire, asyncio.StreamWriter] = {}
@@ -105,13 +103,12 @@ class Acceptor:
             try:
                 port = self._admit(logon, peer)
                 stack.enter_context(self._access.counted(port))
-                stack.enter_context(self._access.revocable(port, outlet.end))
+                stack.enter_context(self._access.streaming(port, "fix", outlet.end))
                 name = f"{port.name}/{port.mpid}/{logon.their_id}"
                 clerk = await stack.enter_async_context(Clerk(backend.fix, name))
             except (AccessError, InputError) as error:  # Trying again will not cure these.
                 await wire.write(_refusal(logon, str(error)))
                 raise
-            stack.enter_context(self._sessions.track_inprogress())
             is_drop = e.PORT_ROLE_DROP in port.roles
             desk: Desk = (
                 DropCopy(backend, port, outlet)

@@ -33,9 +33,13 @@ class Effects:
         # By party, leg and price; and by party. Nobody need claim these.
         self.legs: Counter[tuple[str, str, Decimal | None]] = Counter()
         self.nullified: Counter[str] = Counter()
+        self.corrected: list[tuple[str, str, str, int, Decimal | None]] = []
         self._first_fills: dict[int, tuple[str, str]] = {}
 
     def add(self, mpid: str, instrument: str, form: tuple[str, int], report: Report) -> None:
+        if report.kind in ("nullified", "adjusted"):
+            terms = report.kind, report.last_size, report.last_price
+            self.corrected.append((report.id or mpid, instrument, *terms))
         if report.kind == "leg-fill":
             self.legs[report.id or mpid, instrument, report.last_price] += report.last_size
         if report.kind in ("fill", "leg-fill"):

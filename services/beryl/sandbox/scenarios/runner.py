@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from beryl.model.errors import InputError
 from beryl.sandbox.scenarios import (
+    correction_statements,
     feed_statements,
     member_statements,
     operator_statements,
@@ -21,7 +22,9 @@ _STATEMENTS = (
     | member_statements.STATEMENTS
     | risk_statements.STATEMENTS
     | feed_statements.STATEMENTS
+    | correction_statements.STATEMENTS
 )
+_EXPECTATIONS = EXPECTATIONS | correction_statements.EXPECTATIONS
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def run_scenario(
 def _run(stage: Stage, words: Words) -> str | None:
     verb = words.keyword("statement", [*_STATEMENTS, "expect"])
     if verb == "expect":
-        happened = EXPECTATIONS[words.keyword("expectation", EXPECTATIONS)](stage, words)
+        happened = _EXPECTATIONS[words.keyword("expectation", _EXPECTATIONS)](stage, words)
         words.end()
         return happened
     _STATEMENTS[verb](stage, words)

@@ -24,6 +24,9 @@ class Stage:
         self.symbols: dict[str, str] = {}
         # The MPID and the symbol of each order id.
         self.orders: dict[str, tuple[str, str]] = {}
+        # The id of the latest trade of each order in each series, and the latest ruling on any.
+        self.last_trades: dict[tuple[str, str], int] = {}
+        self.ruling = ""
         # What to do once a member that a class names as its PLMM is declared.
         self.awaited: dict[str, list[Callable[[], None]]] = {}
 
@@ -66,6 +69,8 @@ class Stage:
         for mpid, report in sorted(reports, key=lambda pair: (pair[1].source, pair[1].sequence)):
             instrument = self.instrument(report.symbol)
             self.effects.add(mpid, instrument, self.first_form(report.symbol), report)
+            if report.kind in ("fill", "leg-fill"):
+                self.last_trades[report.id or mpid, report.symbol] = report.trade_id
             if self.trace is not None:
                 self.trace(f"      {mpid} {_describe(report, instrument)}")
 

@@ -1,0 +1,1 @@
+"""After the trade: corrections, clearing, fees, reports and the audit trail."""
