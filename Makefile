@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RELEASED := tests/release/protos.binpb
 GENERATED := -path 'services/beryl/v1/*' -o -name enums.py -o -name messages.py -o -name codec.py
 SOURCES = find pyproject.toml setup.py codegen/*.py protos -type f; \
 	find services \( -name '*.py' -o -path '*/static/*' \) -not \( $(GENERATED) \)
 
-.PHONY: install demo test lint format lock clean always
+.PHONY: install demo test lint surface format lock clean always
 
 install: .venv/beryl.stamp
 
@@ -26,6 +27,12 @@ lint: install
 	$(BIN)/mypy --strict
 	PYTHONPATH=services $(BIN)/lint-imports --no-cache
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against $(RELEASED)
+
+# Puts additions to the API on record, after which they too must stay.
+surface: lint
+	$(BIN)/python -m tests.release.surface
+	$(BIN)/buf build --exclude-source-info --output $(RELEASED)
 
 format: .venv/tools.stamp
 	$(BIN)/ruff check --fix-only .

@@ -22,8 +22,8 @@ def market_page(live, visit, port, listed):
 
 def quoted_class(live):
     listed, maker = live.new_class(series=2), live.client(live.new_member("rmm"))
-    for symbol, dollars in zip(listed.symbols, "21", strict=True):
-        maker.quote(symbol, (100, f"{dollars}.00"), (100, f"{dollars}.20"))
+    maker.quote(listed.symbols[0], (100, "2.00"), (100, "2.20"))
+    maker.quote(listed.symbols[1], (100, "1.50"), (100, "1.70"))
     return listed
 
 
@@ -37,10 +37,10 @@ def test_an_order_and_a_spread_are_placed_and_fill(live, visit):
     expect(page.locator("#toasts")).to_contain_text("filled, 3 @ 2.20")
     expect(page.locator("#trades")).to_contain_text("20 Aug 27 50C")
     expect(page.locator("#depth")).to_contain_text("97")
-    page.locator("#rungs .bid", has_text="1.00").click(modifiers=["Shift"])
-    expect(page.locator("#ticket [name=price]")).to_have_value("1.20")
+    page.locator("#rungs .bid", has_text="1.50").click(modifiers=["Shift"])
+    expect(page.locator("#ticket [name=price]")).to_have_value("0.70")
     page.click("#send")
-    expect(page.locator("#toasts")).to_contain_text("filled, 3 @ 1.20")
+    expect(page.locator("#toasts")).to_contain_text("filled, 3 @ 0.70")
     expect(page.locator("#strategies")).to_contain_text("50C -1 51C")
 
     live.client(port).order(listed.symbol, "buy", 1, "1.50", id=MARKUP)

@@ -5,8 +5,15 @@ import pytest
 from google.protobuf import message_factory
 from grpc import StatusCode
 
-from beryl import AccessError
-from beryl.v1 import admin_pb2, feed_pb2, market_data_pb2, reference_pb2, trading_pb2
+from beryl import AccessError, BerylError
+from beryl.v1 import (
+    admin_pb2,
+    corrections_pb2,
+    feed_pb2,
+    market_data_pb2,
+    reference_pb2,
+    trading_pb2,
+)
 from beryl.v1.trading_pb2_grpc import TradingServiceStub
 from tests.support.relay import Relay
 from tests.support.running import listening
@@ -32,6 +39,8 @@ ALLOWED = {
     "ListClasses": ROLES,
     "ListSeries": ROLES,
     "GetPort": ROLES,
+    "Correct": {"trading", "quoting", "operator"},
+    "ListCorrections": {"operator"},
     "Apply": {"operator"},
     "GetStatus": {"operator"},
     "TakeSnapshots": {"operator"},
@@ -41,9 +50,10 @@ ALLOWED = {
     "SetUnderlyingQuote": {"feed", "operator"},
     "SetUnderlyingStatus": {"feed", "operator"},
 }
+MODULES = trading_pb2, market_data_pb2, reference_pb2, admin_pb2, feed_pb2, corrections_pb2
 METHODS = [
     method
-    for module in (trading_pb2, market_data_pb2, reference_pb2, admin_pb2, feed_pb2)
+    for module in MODULES
     for service in module.DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]
@@ -125,6 +135,21 @@ def test_another_members_orders_are_invisible_and_untouchable(live):
     owner.sync()
     assert [each.kind for each in owner.take_reports()] == ["accepted"]
     assert owner.status("mine").leaves == 5
+
+
+def test_only_a_party_can_correct_a_trade_and_only_its_firm_sees_it_clear(live):
+    symbol, ports = live.new_class().symbol, [live.new_member() for _ in range(3)]
+    buyer, seller, stranger = map(live.client, ports)
+    drop = live.client(live.new_port("drop", ports[2].mpid)).clearing_trades(from_start=True)
+    seller.order(symbol, "sell", 2, "1.00")
+    [fill] = buyer.order(symbol, "buy", 1, "1.00").fills
+    with pytest.raises(BerylError):
+        stranger.review(fill.trade_id)
+    with pytest.raises(BerylError):
+        stranger.reallocate(fill.trade_id, clearing_firm="MINE")
+    assert buyer.reallocate(fill.trade_id, clearing_firm="MINE").ruling == "reallocated"
+    stranger.order(symbol, "buy", 1, "1.00", id="its-own")
+    assert next(drop).id == "its-own"
 
 
 def test_members_that_name_their_sessions_alike_do_not_meet(live):

@@ -2,6 +2,7 @@
 
 import random
 import socket
+import time
 
 import pytest
 from grpc import StatusCode
@@ -177,3 +178,20 @@ def test_a_client_that_stops_reading_is_dropped_and_can_resume(live, unharmed):
     kinds = pb.REPORT_KIND_ACCEPTED, pb.REPORT_KIND_CANCELLED
     reports = [(each.id, each.kind) for each in order_reports(responses)]
     assert reports == [(id, kind) for id in ids for kind in kinds]
+
+
+def test_a_port_is_held_to_its_rate_and_loses_nothing(live, unharmed):
+    symbol, hasty, calm = live.new_class().symbol, live.client(), live.client()
+    live.admin.set_setting("port-rate", "100")
+    try:
+        flood = [hasty.nowait.cancel(f"o{each}", symbol) for each in range(200)]
+        flood[-1].result()
+        start = time.monotonic()
+        last = hasty.nowait.cancel("last", symbol)
+        assert calm.order(symbol, "buy", 1, "1.00").accepted
+        flood += [hasty.nowait.cancel(f"p{each}", symbol) for each in range(100)]
+        flood[-1].result()
+        assert hasty.cancel("later", symbol).reason == last.result().reason == "unknown-order"
+        assert time.monotonic() - start > 0.5
+    finally:
+        live.admin.set_setting("port-rate", "500,000")

@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SCENARIOS = ROOT / "tests" / "scenarios"
+STORED = ROOT / "tests" / "release" / "stored"
 DATA = Path(os.environ.get("BERYL_TEST_DATA", ROOT.parent / "shared" / "data"))
 
 

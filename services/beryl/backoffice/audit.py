@@ -1,9 +1,10 @@
 """The audit trail: every request and event of an order, a member or a period."""
 
+import functools
 import heapq
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from beryl.backoffice.explaining import allocation
@@ -30,7 +31,7 @@ _WORDS = {
     "ground": e.GROUND_WORDS,
     "ruling": e.RULING_WORDS,
 }
-_KINDS = {m.Notice: e.NOTICE_KIND_WORDS, m.Cross: e.CROSS_KIND_WORDS}
+_KINDS: dict[type, dict[int, str]] = {m.Notice: e.NOTICE_KIND_WORDS, m.Cross: e.CROSS_KIND_WORDS}
 _PRICE = re.compile(r"(\w+_)?(prices?|bids?|offers?)|value")
 _HIDDEN = "sequence", "stamp", "token_hash"
 _PARTIES = ("buyer", "buy_order_id"), ("seller", "sell_order_id")
@@ -118,7 +119,7 @@ class _Sieve:
 
 def _row(stamp: int, source: str, message: Message, more: dict[str, Any], reader: str) -> Row:
     """A member that is the `reader` is not told who else took part."""
-    facts, name = more | _plain(message), _name(message)
+    facts, name = more | _plain(message), _name(type(message).__name__)
     if isinstance(message, m.OrderReport):
         name = e.REPORT_KIND_WORDS[facts.pop("kind")]
     elif isinstance(message, m.Request):
@@ -131,23 +132,33 @@ def _row(stamp: int, source: str, message: Message, more: dict[str, Any], reader
     return time_of(stamp), stamp, source, sequence, name, *own, json.dumps(facts) if facts else ""
 
 
-def _name(message: Message) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", type(message).__name__).lower()
+@functools.cache
+def _name(kind: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", kind).lower()
 
 
 def _plain(message: Message) -> dict[str, Any]:
     """The fields that are set, with words for numbers and dollars for prices."""
+    kind: type = type(message)
+    return {
+        name: _shown(kind, name, value)
+        for name, value in message.fields().items()
+        if value and name not in _HIDDEN
+    }
 
-    def shown(name: str, value: Any) -> Any:
-        if isinstance(value, list):
-            return [shown(name, each) for each in value]
-        if isinstance(value, Message):
-            is_one_of = isinstance(value, m.Change | m.Instruction)
-            return {_name(value): _plain(value)} if is_one_of else _plain(value)
-        if words := _KINDS.get(type(message)) if name == "kind" else _WORDS.get(name):
-            return words.get(value, "")
-        is_price = _PRICE.fullmatch(name) and not isinstance(message, m.Setting)
-        return money(value) if is_price and type(value) is int else value
 
-    fields = message.fields().items()
-    return {name: shown(name, value) for name, value in fields if value and name not in _HIDDEN}
+def _shown(kind: type, name: str, value: Any) -> Any:
+    if type(value) is int:
+        return value if (spell := _speller(kind, name)) is None else spell(value)
+    if isinstance(value, list):
+        return [_shown(kind, name, each) for each in value]
+    if isinstance(value, m.Change | m.Instruction):
+        return {_name(type(value).__name__): _plain(value)}
+    return _plain(value) if isinstance(value, Message) else value
+
+
+@functools.cache
+def _speller(kind: type, name: str) -> Callable[[int], str] | None:
+    if words := _KINDS.get(kind) if name == "kind" else _WORDS.get(name):
+        return lambda number: words.get(number, "")
+    return money if _PRICE.fullmatch(name) and kind is not m.Setting else None

@@ -2,7 +2,6 @@
 
 import heapq
 from bisect import bisect_left
-from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -76,7 +75,7 @@ class Records:
         """By trade, for the trades of the period, whenever they were corrected."""
         found: dict[int, list[m.Correction]] = {}
         for source in self.shards:
-            for _, body in records_in(self._folders[source], self._segments(source, period)):
+            for body in records_in(self._folders[source], self._segments(source, period)):
                 for step in decode(m.SiftedRecord, body).steps:
                     for event in step.events:
                         made = event.correction
@@ -111,7 +110,7 @@ class Records:
         return segments
 
     def _steps(self, source: str, segments: list[Path]) -> Iterator[m.Step]:
-        for _, body in records_in(self._folders[source], segments):
+        for body in records_in(self._folders[source], segments):
             yield from decode(m.Record, body).steps
 
     def _check_whole(self) -> None:
@@ -128,7 +127,7 @@ class Records:
 def _longest(folders: list[Path]) -> Path:
     def end(folder: Path) -> int:
         segments = all_segments(folder)[-1:]
-        last = deque(records_in(folder, segments), 1)
-        return (last[0][0] if last else read_segment_header(segments[0])[1]).record
+        before = read_segment_header(segments[0])[1].record
+        return before + sum(1 for _ in records_in(folder, segments))
 
     return max(folders, key=end) if len(folders) > 1 else folders[0]

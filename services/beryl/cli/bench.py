@@ -1,4 +1,4 @@
-"""beryl bench engine and beryl bench cluster"""
+"""beryl bench"""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -35,12 +35,22 @@ def cluster(
     _report(measure_cluster(quick, data, warn), as_json)
 
 
+@app.command()
+def reports(quick: Quick = False, as_json: Json = False) -> None:
+    """The back office's reports over a million trades."""
+    from beryl.ops.bench.reports import measure_reports
+
+    _report(measure_reports(100_000 if quick else 1_000_000, warn), as_json)
+
+
 def _report(result: dict[str, Any], as_json: bool) -> None:
     figures = ((name, _figure(value)) for name, value in result["figures"].items())
     ratios = ((name, f"{value:.2f}") for name, value in result["ratios"].items())
     core = f"The core is {'compiled' if COMPILED else 'interpreted'}."
-    lines = [*table(("figure", "value"), figures), "", *table(("ratio", "value"), ratios), "", core]
-    emit(as_json, {"compiled": COMPILED, **result}, *lines)
+    lines = [*table(("figure", "value"), figures), ""]
+    if result["ratios"]:
+        lines += [*table(("ratio", "value"), ratios), ""]
+    emit(as_json, {"compiled": COMPILED, **result}, *lines, core)
 
 
 def _figure(value: Any) -> str:

@@ -31,6 +31,7 @@ def load(
     rate: Annotated[float, typer.Option(min=1, help="Requests a second in the first step.")] = 1000,
     seconds: Annotated[float, typer.Option(min=0.1, help="The length of a step.")] = 5,
     steps: Annotated[int, typer.Option(min=0, help="0 goes on to saturation.")] = 0,
+    growth: Annotated[float, typer.Option(min=1, max=10, help="Of the rate; 1 is a soak.")] = 1.6,
     generators: Annotated[int, typer.Option(min=1, max=256)] = 2,
     burst: Annotated[int, typer.Option(min=1, max=1000, help="Requests sent at once.")] = 1,
     shards: Annotated[str, typer.Option(help="Of a local cluster; 1,2,4 runs each.")] = "2",
@@ -43,7 +44,9 @@ def load(
     from beryl.ops.load.report import as_html
     from beryl.ops.load.running import load_local, load_running
 
-    plan, sizes = Plan(rate, seconds, steps, generators, burst), _sizes(shards)
+    plan, sizes = Plan(rate, seconds, steps, generators, burst, growth), _sizes(shards)
+    if growth == 1 and not steps:
+        raise InputError("a rate that does not grow never saturates: give --steps")
     reports.mkdir(parents=True, exist_ok=True)
     with Console(stderr=True).status("Loading...", refresh_per_second=2):
         if target is None:

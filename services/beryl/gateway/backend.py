@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
@@ -11,6 +12,7 @@ from beryl.directory.directory import Directory
 from beryl.directory.queries import merge_gauges, merge_orders
 from beryl.gateway.restarting import exit_soon
 from beryl.gateway.roll import Roll
+from beryl.gateway.throttle import Throttle
 from beryl.links.calls import unanswerable
 from beryl.links.follower import Follower
 from beryl.links.peer import PATIENCE_SECONDS, Network, Peer
@@ -56,6 +58,7 @@ class Backend:
         self.outcomes = counting.Outcomes()
         # Each gives the requests that one session has yet to have confirmed by one shard.
         self.loads: dict[object, Callable[[], int]] = {}
+        self.throttles: defaultdict[str, Throttle] = defaultdict(Throttle)
         self._errands: set[asyncio.Task[None]] = set()
         # Called after the directory has changed, and after the way to a risk actor has.
         self.watchers, self.risk_watchers = Watchers(), Watchers()

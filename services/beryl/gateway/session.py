@@ -21,7 +21,7 @@ from beryl.model.enums import (
 from beryl.model.errors import InputError, UnavailableError
 from beryl.model.ids import ID_RULE, is_valid_id
 from beryl.model.lanes import is_watched
-from beryl.model.settings import LOSS_OF_COMMUNICATION
+from beryl.model.settings import LOSS_OF_COMMUNICATION, PORT_RATE
 from beryl.telemetry.tracing import TRACER
 from beryl.wire import encode
 
@@ -63,6 +63,7 @@ class Session:
         self._notices = [Reader(audience, each) for each in backend.risk]
         self._last_move = backend.directory.last_move
         self._last_number = 0
+        self._throttle = backend.throttles[port.name]
 
     @property
     def _readers(self) -> list[Reader]:
@@ -122,6 +123,7 @@ class Session:
     def route(self, requests: list[m.Request], trace: str = "") -> list[m.Report]:
         """The same, but the gateway's own rejections are returned."""
         self._last_number = check_numbers(requests, self._last_number)
+        self._throttle.spend(len(requests), self._backend.directory.settings[PORT_RATE])
         router = self._backend.directory.router
         routing = Routing(router, len(self._routes), self._port, self.name, self._terms)
         routing.add(requests)
@@ -155,6 +157,7 @@ class Session:
         await self._outlet.drained()
 
     async def room(self) -> None:
+        await self._throttle.wait()
         await self._until(lambda: sum(route.unconfirmed for route in self._routes) < WINDOW)
 
     async def sync(self) -> None:

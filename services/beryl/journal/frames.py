@@ -4,8 +4,10 @@ docs/journal.md gives the layout.
 """
 
 import hashlib
+import os
 import struct
 import zlib
+from collections.abc import Generator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -21,6 +23,7 @@ _FRAME = struct.Struct("<4sIIQQ32s")
 _COUNTS = struct.Struct("<IQQ")
 _CRC = struct.Struct("<I")
 _CHECKED_FROM = 8
+_COUNTED = slice(_CHECKED_FROM, _CHECKED_FROM + _COUNTS.size)
 SEGMENT_HEADER_SIZE = _SEGMENT.size + _CRC.size
 FRAME_HEADER_SIZE = _FRAME.size
 
@@ -110,6 +113,28 @@ def parse_run(data: bytes, before: Position) -> list[tuple[Position, bytes, byte
         run.append((before, body, data[offset:end]))
         offset = end
     return run
+
+
+def read_bodies(file: BinaryIO, at: Position) -> Generator[bytes, None, Position]:
+    """Of the frames that follow a position, up to the first that is not whole and in its chain.
+
+    It returns the position after them, and leaves the file there. A report reads millions, so this
+    makes no object for each.
+    """
+    record, sequence, chain = at.record, at.sequence, at.chain
+    offset, size = file.tell(), os.fstat(file.fileno()).st_size
+    while len(header := file.read(FRAME_HEADER_SIZE)) == FRAME_HEADER_SIZE:
+        magic, _, length, number, reached, claimed = _FRAME.unpack(header)
+        if magic != _FRAME_MAGIC or number != record + 1 or length > size:
+            break
+        body = file.read(length)
+        if hashlib.sha256(chain + header[_COUNTED] + body).digest() != claimed:
+            break
+        record, sequence, chain = number, reached, claimed
+        offset += FRAME_HEADER_SIZE + length
+        yield body
+    file.seek(offset)
+    return Position(record, sequence, chain)
 
 
 def peek_frame(file: BinaryIO, path: Path, offset: int) -> tuple[int, Position]:

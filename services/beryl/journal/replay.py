@@ -12,7 +12,7 @@ from beryl.journal.machines import Machine, build_machine, hash_of
 from beryl.journal.scan import Entry, Scan
 from beryl.journal.snapshots import Snapshot, read_snapshot
 from beryl.model import messages as m
-from beryl.model.errors import required
+from beryl.model.errors import InputError, required
 from beryl.wire import decode, encode
 
 
@@ -54,7 +54,7 @@ def replay_record(machine: Machine, body: bytes) -> m.BareRecord:
         raise JournalError(f"fails with {error!r}") from error
     # Equal bytes settle it, and spare the decoding of the recorded events.
     if encode(m.Record(steps, bare.checkpoint, bare.digest, bare.quarantine)) != body:
-        _compare(decode(m.Record, body).steps, steps)
+        _compare(body, steps)
     if isinstance(machine, Shard):
         machine.take_updates()
     return bare
@@ -121,7 +121,11 @@ def _rerun(machine: Machine, step: m.BareStep) -> m.Step:
     return m.Step(step.stamp, command, machine.apply(step.stamp, command))
 
 
-def _compare(recorded: list[m.Step], replayed: list[m.Step]) -> None:
+def _compare(body: bytes, replayed: list[m.Step]) -> None:
+    try:
+        recorded = decode(m.Record, body).steps
+    except InputError as error:
+        raise JournalError(f"cannot be checked: {error}") from None
     for old, new in zip(recorded, replayed, strict=True):
         for was, now in zip_longest(old.events, new.events):
             if was != now:

@@ -95,6 +95,7 @@ URIP: Final = "urip"
 RIP: Final = "rip"
 COMPLEX_TIMER: Final = "complex-timer"
 CLEP_TIMER: Final = "clep-timer"
+PORT_RATE: Final = "port-rate"
 ALWAYS_OPEN: Final = 0
 CALENDAR: Final = 1
 
@@ -124,6 +125,7 @@ RISK_SETTINGS: Final = {
 
 _RULES: Final = {
     **RISK_SETTINGS,
+    PORT_RATE: _count(500_000, 100, MAX_COUNT),
     # From one tick to the widest differential of Rule 603(b)(4).
     PRIORITY_WIDTH: _price("5.00", "0.01", "5.00"),
     VALID_WIDTH: _price("5.00", "0.01", "5.00"),

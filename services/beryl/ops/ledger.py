@@ -87,7 +87,7 @@ class Ledger:
         repeats, unanswered = [], self._requests.copy()
         effects: set[tuple[object, ...]] = set()
         for each in history:
-            effect = each.kind, each.id, each.source, each.trade_id
+            effect = each.kind, each.id, each.trade_id
             # The answer to that cancel was its pending-cancel.
             is_due = each.kind == "cancelled" and ("pending-cancel", *effect[1:]) in effects
             is_answer = _is_answer(each) and not is_due

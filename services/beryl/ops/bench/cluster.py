@@ -7,9 +7,10 @@ import itertools
 import random
 import statistics
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import uvloop
 
@@ -26,10 +27,14 @@ from beryl.model.prices import format_price
 from beryl.ops.bench import feeds, flows, pacing, protections, rig
 from beryl.ops.bench.echo import echo_stream
 from beryl.ops.bench.fix import FixTrader
+from beryl.ops.bench.replay import Span, replay_speedups
 from beryl.ops.latency import Latencies
 from beryl.ops.local import Guests, spec_of
 from beryl.vocabulary.results import QuoteSide
 from beryl.vocabulary.terms import Side
+
+if TYPE_CHECKING:
+    from beryl.cluster.cluster import Cluster
 
 # What MIAX publishes for one port, in a second.
 PUBLISHED_ORDERS = 7_700
@@ -84,8 +89,15 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         tune_collector()
         alone, doubled = Path(scratch, "single"), Path(scratch, "standby")
         say("Starting the cluster with single copies...")
-        with _set_up(config, guests, alone, standby=False) as (single, fix_address):
-            figures = uvloop.run(_measure(single, alone, seconds, say))
+        with _set_up(config, guests, alone, standby=False) as (single, cluster):
+            spans: dict[str, Span] = {}
+            figures = uvloop.run(_measure(single, alone, seconds, say, spans))
+            say("With telemetry and without...")
+            figures["telemetry"] = uvloop.run(_telemetry_rates(single, cluster.count, seconds))
+            say("Replay...")
+            shards = [cluster.spec.folder_of(name) for name in cluster.spec.shard_names]
+            figures["replay_speedup"] = replay_speedups(shards, spans)
+            fix_address = cluster.spec.fix_addresses[0]
             say("FIX, the Clearing Trade Drop and Top of Market...")
             figures[_FIX] = uvloop.run(_fix_rate(fix_address, guests.tokens["TRADER"], seconds))
             figures[_DROP] = uvloop.run(_drop_rate(single, seconds))
@@ -100,6 +112,9 @@ def measure_cluster(quick: bool, data: Path | None, say: Say) -> dict[str, Any]:
         "drop_vs_published": figures[_DROP] / PUBLISHED_CLEARING_TRADES,
         "feed_vs_published": figures["tops_sent_per_second"] / PUBLISHED_TOPS,
         "latency_vs_floor": _latency_vs_floor(figures),
+        "tail_vs_median": figures["half_load_us"]["p99"] / figures["half_load_us"]["p50"],
+        "replay_vs_live": min(figures["replay_speedup"].values()),
+        "telemetry_vs_off": figures["telemetry"]["on"] / figures["telemetry"]["off"],
         "rpm_lag_vs_ack": figures["rpm_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "arm2_lag_vs_ack": figures["arm2_lag_us"]["p99"] / figures["light_load_us"]["p50"],
         "mass_cancel_vs_entry": figures["mass_cancel_ms"] / figures["quote_entry_ms"],
@@ -119,21 +134,22 @@ def _latency_vs_floor(figures: dict[str, Any]) -> float:
 @contextlib.contextmanager
 def _set_up(
     config: Config, guests: Guests, folder: Path, standby: bool
-) -> Iterator[tuple[Connect, str]]:
-    """Gives a way to connect, and the address for FIX."""
+) -> Iterator[tuple[Connect, "Cluster"]]:
     from beryl.cluster.cluster import Cluster
 
     spec = spec_of(config.model_copy(update={"cluster": ClusterSection(standby=standby)}), folder)
     with Cluster(spec, config_entries(config)) as cluster:
         cluster.until_in_sync()
         leases = cluster.leases()
-        fix_address = cluster.spec.fix_addresses[0]
-        yield lambda port: AsyncClient(cluster.addresses, guests.tokens[port]), fix_address
+        yield lambda port: AsyncClient(cluster.addresses, guests.tokens[port]), cluster
         if cluster.leases() != leases:
             raise BerylError("a standby fell out of sync, so the figures would flatter it")
 
 
-async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> dict[str, Any]:
+async def _measure(
+    connect: Connect, folder: Path, seconds: float, say: Say, spans: dict[str, Span]
+) -> dict[str, Any]:
+    """It notes in `spans` when the exchange was saturated."""
     async with connect("TRADER") as trader:
         send = await _order_sender(trader)
         say("Latency at light load, and its floor...")
@@ -142,7 +158,9 @@ async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> 
         spare = [rig.symbols(SERIES_PER_CLASS, name)[-1] for name in UNDERLYINGS]
         figures |= await protections.lags(connect, spare, round(100 * seconds))
         say("Orders...")
+        start = time.time_ns()
         [figures[_ORDERS]] = await _peak_rates([send], _ORDER_WINDOW, _ROUNDS, seconds)
+        spans["orders"] = start, time.time_ns()
         loaded = Latencies()
         await pacing.open_loop(send, figures[_ORDERS] / 2, seconds, loaded)
         figures["half_load_us"] = loaded.summary()
@@ -150,7 +168,9 @@ async def _measure(connect: Connect, folder: Path, seconds: float, say: Say) -> 
     say("Quotes...")
     bulks = _quote_bulks()
     async with connect("MAKER") as maker:
+        start = time.time_ns()
         [rate] = await _peak_rates([_quote_sender(maker)], _BULK_WINDOW, _ROUNDS, seconds)
+        spans["quotes"] = start, time.time_ns()
         figures[_QUOTES] = rate * MAX_BULK_SIDES
         say("Mass cancellation...")
         figures |= await protections.mass_cancel_cost(maker, bulks[: len(bulks) // 3], _ROUNDS)
@@ -176,6 +196,20 @@ async def _compare(
     figures[_ORDERS] = {"with": orders[0], "without": orders[1]}
     figures[_QUOTES] = {"with": bulks[0] * MAX_BULK_SIDES, "without": bulks[1] * MAX_BULK_SIDES}
     return figures
+
+
+async def _telemetry_rates(
+    connect: Connect, count: Callable[[bool], None], seconds: float
+) -> dict[str, int]:
+    """Of orders, in many short turns."""
+    rates: dict[str, list[float]] = {"on": [], "off": []}
+    async with connect("TRADER") as trader:
+        send = await _order_sender(trader)
+        for turn in ("on", "off", "off", "on") * 2 * _ROUNDS:
+            count(turn == "on")
+            rates[turn].append(await pacing.saturate(send, _ORDER_WINDOW, seconds / 6))
+        await trader.mass_cancel()
+    return {turn: round(statistics.median(each)) for turn, each in rates.items()}
 
 
 async def _fix_rate(address: str, token: str, seconds: float) -> int:

@@ -2,6 +2,7 @@
 
 import functools
 import random
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from beryl.model import enums as e
@@ -13,8 +14,12 @@ from beryl.ops.bench.steps import ADD, CANCEL, REPLACE, TAKE, Step, requests_of
 
 TRADER = "TRADER"
 ORDER_SERIES = 100
+BATCH = 100
+MAKERS = 10
+_MPIDS = [f"MAKER{index}" for index in range(MAKERS)]
 _MIDDLE = 5 * DOLLAR
-_RESTING = 10_000
+RESTING = 10_000
+_ALWAYS_ADDS = 0.2
 
 
 class Bulk(NamedTuple):
@@ -25,26 +30,29 @@ class Bulk(NamedTuple):
     sizes: list[int]
 
 
-def order_rig() -> Rig:
-    return Rig(ORDER_SERIES, [TRADER], "eem", "price-time")
+def order_rig(scale: int = 1) -> Rig:
+    return Rig(ORDER_SERIES * scale, [TRADER], "eem", "price-time")
 
 
-def order_flow(count: int, seed: int = 1) -> list[Step]:
-    """Adds, IOC orders, cancels and replaces. A trial run keeps each aimed at an open order."""
-    pick, rig = random.Random(seed), order_rig()
+def order_flow(count: int, seed: int = 1, scale: int = 1, prelude: int = 0) -> list[Step]:
+    """Adds, IOC orders, cancels and replaces, after a `prelude` of that many adds.
+
+    A trial run keeps each aimed at an open order. `scale` multiplies the series and what rests.
+    """
+    pick, rig = random.Random(seed), order_rig(scale)
     flow: list[Step] = []
     resting: dict[str, Step] = {}
     ids: list[str] = []
-    while len(flow) < count:
-        id, chance = f"o{len(flow)}", pick.random()
+    while len(flow) < prelude + count:
+        id, chance = f"o{len(flow)}", _ALWAYS_ADDS if len(flow) < prelude else pick.random()
         if chance < 0.10:
             side = pick.choice((e.SIDE_BUY, e.SIDE_SELL))
             terms = side, pick.randint(1, 60), _price(side, -2)
-            step = Step(TAKE, pick.randrange(ORDER_SERIES), id, "", *terms)
-        elif chance < (0.60 if len(resting) < _RESTING else 0.45) or not resting:
+            step = Step(TAKE, pick.randrange(len(rig.symbols)), id, "", *terms)
+        elif chance < (0.60 if len(resting) < RESTING * scale else 0.45) or not resting:
             side = pick.choice((e.SIDE_BUY, e.SIDE_SELL))
             terms = side, pick.randint(1, 50), _price(side, pick.randint(0, 10))
-            resting[id] = step = Step(ADD, pick.randrange(ORDER_SERIES), id, "", *terms)
+            resting[id] = step = Step(ADD, pick.randrange(len(rig.symbols)), id, "", *terms)
             ids.append(id)
         else:
             old = resting.pop(_draw(pick, ids, resting))
@@ -62,18 +70,30 @@ def order_flow(count: int, seed: int = 1) -> list[Step]:
     return flow
 
 
+def quote_rig(series: int, is_open: bool = True) -> Rig:
+    return Rig(series, _MPIDS, "rmm", "pro-rata", is_open)
+
+
+def run_quotes(rig: Rig, bulks: Iterable[Bulk]) -> None:
+    for number, (maker, series, sides, prices, sizes) in enumerate(bulks, rig.shard.sequence + 1):
+        bulk = m.Quotes(number, None, series, sides, prices, sizes)
+        rig.run(_MPIDS[maker], e.LANE_QUOTES, [bulk])
+
+
 def quote_sweep(makers: int, series: int, seed: int) -> list[Bulk]:
+    return list(sweeping(makers, series, seed))
+
+
+def sweeping(makers: int, series: int, seed: int) -> Iterator[Bulk]:
     """Each maker quotes both sides of each series, a few ticks from the middle."""
     pick = random.Random(seed)
-    bulks = []
     for first in range(0, series, MAX_BULK_SIDES // 2):
         ids = [1 + each for each in range(first, min(first + MAX_BULK_SIDES // 2, series))]
         both, sides = sorted(ids * 2), [e.SIDE_BUY, e.SIDE_SELL] * len(ids)
         for maker in range(makers):
             prices = [_price(side, pick.randint(1, 5)) for side in sides]
             sizes = [10 * pick.randint(1, 20) for _ in sides]
-            bulks.append(Bulk(maker, both, sides, prices, sizes))
-    return bulks
+            yield Bulk(maker, both, sides, prices, sizes)
 
 
 def opening_orders(symbols: list[str]) -> list[m.Request]:

@@ -43,6 +43,7 @@ class Plan:
     steps: int
     generators: int
     burst: int
+    growth: float
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from beryl.ops.rolling import parts_of
 from beryl.vocabulary.desks import Operator
 
 _PERCENTILES = 50, 75, 90, 95, 99, 99.9, 99.99
-_GROWTH = 1.6
 # A step is saturated if it carries less than this share of its rate.
 _KEPT_UP = 0.9
 # Parts report their processor time twice a second.
@@ -40,7 +39,7 @@ def ramp(
 
 
 def _step(admin: Operator, seats: list[Seat], plan: Plan, number: int) -> Step:
-    rate = round(plan.rate * _GROWTH**number)
+    rate = round(plan.rate * plan.growth**number)
     rest, before = _usage(admin), _usage(admin)
     pace = Pace(rate / len(seats), plan.seconds, plan.burst, time.time() + _LOGON_SECONDS)
     outcomes = _generate(seats, pace, f"s{number}")

@@ -45,17 +45,21 @@ def _section(run: dict[str, Any]) -> str:
         cells += [f"{step['latency_us'][each] / 1000:,.1f}" for each in tails]
         rows.append("".join(f"<td>{each}</td>" for each in cells))
 
-    def against_rate(group: str, names: Iterable[str], scale: int = 1) -> Lines:
-        return {n: [(e["offered"], e[group].get(n, 0) / scale) for e in steps] for n in names}
+    is_soak = len(steps) > 1 and steps[0]["offered"] == steps[-1]["offered"]
+    axis = "step" if is_soak else "offered rate"
+    placed = [(at if is_soak else each["offered"], each) for at, each in enumerate(steps, 1)]
 
-    rates = {key: [(each["offered"], each[key]) for each in steps] for key in keys[:2]}
+    def lines(group: str, names: Iterable[str], scale: int = 1) -> Lines:
+        return {n: [(x, e[group].get(n, 0) / scale) for x, e in placed] for n in names}
+
+    rates = {key: [(x, each[key]) for x, each in placed] for key in keys[:2]}
     roles = steps[0]["memory_mib"]
     return (
         f"<h2>Shards: {run['shards']}</h2><table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
-        + _plot("Requests a second, by offered rate", rates)
-        + _plot("Latency in ms, by offered rate", against_rate("latency_us", tails, 1000), True)
-        + _plot("Processor µs per request", against_rate("cpu_us_per_request", roles))
-        + _plot("Memory in MiB", against_rate("memory_mib", roles))
+        + _plot(f"Requests a second, by {axis}", rates)
+        + _plot(f"Latency in ms, by {axis}", lines("latency_us", tails, 1000), True)
+        + _plot("Processor µs per request", lines("cpu_us_per_request", roles))
+        + _plot("Memory in MiB", lines("memory_mib", roles))
     )
 
 
