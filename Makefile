@@ -5,7 +5,7 @@ GENERATED := -path 'services/beryl/v1/*' -o -name enums.py -o -name messages.py 
 SOURCES = find pyproject.toml setup.py codegen/*.py protos -type f; \
 	find services \( -name '*.py' -o -path '*/static/*' \) -not \( $(GENERATED) \)
 
-.PHONY: install demo test lint surface format lock clean always
+.PHONY: install demo test generated lint surface format lock clean always
 
 install: .venv/beryl.stamp
 
@@ -21,7 +21,10 @@ else
 	$(BIN)/pytest -m ray; status=$$?; wait $$! || status=1; cat build/tests.log; exit $$status
 endif
 
-lint: install
+generated: .venv/tools.stamp
+	$(BIN)/python -m codegen.build
+
+lint: generated
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
@@ -31,7 +34,7 @@ lint: install
 
 # Puts additions to the API on record, after which they too must stay.
 surface: lint
-	$(BIN)/python -m tests.release.surface
+	PYTHONPATH=services $(BIN)/python -m tests.release.surface
 	$(BIN)/buf build --exclude-source-info --output $(RELEASED)
 
 format: .venv/tools.stamp

@@ -173,6 +173,10 @@ def test_the_listing_files_load_back(tmp_path):
         ("nickel", "european"),
         ("penny", "american"),
     ]
+    saved = f"sep=;\nOur classes\n\n{files[0].read_text().upper().replace(',', ';')}Total\n"
+    files[0].write_text(saved + ";GONE;;penny;american\n", encoding="utf-16")
+    with pytest.warns(match="no file lists a series of 'GONE'"):
+        assert Exchange.from_chain(*files).classes() == loaded.classes()
     assert "give the file of series too" in beryl("chain", files[0], status=2).stderr
 
 

@@ -33,12 +33,8 @@ def bid_in(symbol):
     return pb.SessionRequest(requests=[pb.Request(quotes=bid)])
 
 
-def two_symbols(live):
-    return [live.new_class(shard).symbol for shard in (0, 1)]
-
-
 def test_quotes_stay_until_the_last_quoting_session_ends(live):
-    symbols, port = two_symbols(live), live.new_member("rmm")
+    symbols, port = live.two_symbols(), live.new_member("rmm")
     first, second = quoted(live, port, symbols), live.client(port, live.addresses[1])
     second.sync()
     bystanders = (
@@ -54,7 +50,7 @@ def test_quotes_stay_until_the_last_quoting_session_ends(live):
 
 
 def test_only_the_orders_of_a_session_that_asked_are_cancelled(live):
-    symbols, port = two_symbols(live), live.new_member()
+    symbols, port = live.two_symbols(), live.new_member()
     asking, other = live.client(port, cancel_on_disconnect=True), live.client(port)
     asking.order(symbols[0], "buy", 1, "1.00", id="gtc", time_in_force="gtc")
     other.order(symbols[0], "buy", 1, "1.00", id="other")
@@ -68,7 +64,7 @@ def test_only_the_orders_of_a_session_that_asked_are_cancelled(live):
 def test_a_silent_session_is_closed_and_its_port_must_wait(impatient):
     live = impatient
     live.admin.set_setting("reconnect-delay", "10s")
-    [symbol, kept], port = two_symbols(live), live.new_member("rmm")
+    [symbol, kept], port = live.two_symbols(), live.new_member("rmm")
     quoted(live, live.new_member("rmm"), [kept])
     session = OpenSession(live.channel(), port)
     assert session.welcome.heartbeat_timeout == 2_000_000_000
@@ -84,7 +80,7 @@ def test_a_silent_session_is_closed_and_its_port_must_wait(impatient):
 @pytest.mark.parametrize("fate", ["killed", "frozen"])
 def test_quotes_and_orders_go_when_the_gateway_itself_fails(impatient, fate):
     live = impatient
-    symbols, port = two_symbols(live), live.new_member("rmm")
+    symbols, port = live.two_symbols(), live.new_member("rmm")
     viewer = live.client(live.new_port("market-data"), live.addresses[0])
     with Relay(live.addresses[1]) as line:
         client = quoted(live, port, symbols, line.address, cancel_on_disconnect=True)
@@ -99,7 +95,7 @@ def test_quotes_and_orders_go_when_the_gateway_itself_fails(impatient, fate):
 
 
 def test_quotes_outlive_a_move_to_another_gateway_and_a_shards_restart(live):
-    symbols, port = two_symbols(live), live.new_member("rmm")
+    symbols, port = live.two_symbols(), live.new_member("rmm")
     client = quoted(live, port, symbols)
     live.kill("gateway-0")
     live.kill("shard-1")
@@ -111,7 +107,7 @@ def test_quotes_outlive_a_move_to_another_gateway_and_a_shards_restart(live):
 
 
 def test_a_shard_that_was_down_does_not_trade_with_a_maker_that_has_left(live):
-    symbols = two_symbols(live)
+    symbols = live.two_symbols()
     maker, taker = quoted(live, live.new_member("rmm"), symbols), live.client()
     shard = live.process_of("shard-1")
     with live.frozen("coordinator"):  # The shard cannot come back without it.
@@ -123,7 +119,7 @@ def test_a_shard_that_was_down_does_not_trade_with_a_maker_that_has_left(live):
 
 def test_silence_is_noticed_while_the_session_waits_for_another_shard(impatient):
     live = impatient
-    symbols, port = two_symbols(live), live.new_member("rmm")
+    symbols, port = live.two_symbols(), live.new_member("rmm")
     session = OpenSession(live.channel(), port)
     session.send(bid_in(symbols[0]))
     until(lambda: bids(live, symbols[:1]) == ["1.00"])

@@ -25,7 +25,7 @@ def test_counts_engagements_and_blocks_survive_restarts(own_ray, tmp_path):
     config = init_folder(tmp_path) / "beryl.toml"
     config.write_text(config.read_text() + RISK)
     with RunningExchange(tmp_path) as exchange:
-        symbols = [exchange.new_class(shard).symbol for shard in (0, 1)]
+        symbols = exchange.two_symbols()
         ports = [exchange.initial_port("alpha"), *(exchange.new_member() for _ in range(3))]
         alpha, stopped, blocked, full = map(exchange.client, ports)
         exchange.admin.set_rpm(stopped.mpid, "orders", 1, "1s")

@@ -23,10 +23,6 @@ def flood(clients, symbols, each):
         return Counter(fate for fates in pool.map(send, clients) for fate in fates)
 
 
-def two_symbols(exchange):
-    return [exchange.new_class(shard).symbol for shard in (0, 1)]
-
-
 def gauge(client, name, subject=None):
     own = (each for each in client.risk() if each.subject == (subject or client.mpid))
     return next((each for each in own if each.name == name), None)
@@ -39,7 +35,7 @@ def notice(client, kind):
 
 
 def test_many_sessions_on_two_gateways_get_exactly_the_order_rate(live):
-    symbols, ports = two_symbols(live), [live.new_member(), live.new_member()]
+    symbols, ports = live.two_symbols(), [live.new_member(), live.new_member()]
     assert live.risk_of(ports[0].mpid) != live.risk_of(ports[1].mpid)
     clients = [live.client(port, address) for port in ports for address in live.addresses * 2]
     group = f"G-{ports[0].mpid}"
@@ -52,7 +48,7 @@ def test_many_sessions_on_two_gateways_get_exactly_the_order_rate(live):
 
 
 def test_many_sessions_get_exactly_the_firms_open_orders_on_either_partition(live):
-    symbols = two_symbols(live)
+    symbols = live.two_symbols()
     for _ in range(2):
         first = live.new_member()
         ports = [first, live.new_member(firm=first.mpid)]
@@ -63,7 +59,7 @@ def test_many_sessions_get_exactly_the_firms_open_orders_on_either_partition(liv
 
 
 def test_a_firm_that_moves_to_another_partition_keeps_its_counts(live):
-    symbols, ports = two_symbols(live), [live.new_member(), live.new_member()]
+    symbols, ports = live.two_symbols(), [live.new_member(), live.new_member()]
     mover = live.client(ports[1])
     live.admin.set_rpm(mover.mpid, "orders", 30, HOUR)
     assert flood([mover], symbols, 20) == {"accepted": 20}
@@ -90,7 +86,7 @@ def test_a_change_names_its_author_to_the_member_and_in_the_journal(live):
 
 
 def test_with_risk_down_orders_are_refused_and_cancels_and_quotes_go_on(live):
-    symbols, port = two_symbols(live), live.new_member("rmm")
+    symbols, port = live.two_symbols(), live.new_member("rmm")
     client, name = live.client(port), live.risk_of(port.mpid)
     for id in ("cancelled", "reduced", "raised"):
         assert client.order(symbols[0], "buy", 5, "0.50", id=id).accepted
@@ -109,7 +105,7 @@ def test_with_risk_down_orders_are_refused_and_cancels_and_quotes_go_on(live):
 
 
 def test_a_frozen_risk_actor_holds_no_cancel_back_and_repeats_nothing_when_it_wakes(live):
-    symbols, port = two_symbols(live), live.new_member()
+    symbols, port = live.two_symbols(), live.new_member()
     client = live.client(port)
     assert client.order(symbols[0], "buy", 1, "0.50", id="resting").accepted
     with live.frozen(live.risk_of(port.mpid)):
@@ -122,7 +118,7 @@ def test_a_frozen_risk_actor_holds_no_cancel_back_and_repeats_nothing_when_it_wa
 
 
 def test_a_breach_across_shards_while_risk_is_down_is_found_when_it_is_back(live):
-    symbols, port = two_symbols(live), live.new_member()
+    symbols, port = live.two_symbols(), live.new_member()
     client, maker = live.client(port), live.client(live.new_member("rmm"))
     live.admin.set_rpm(port.mpid, "contracts", 15, "2s", action="cancel")
     for symbol in symbols:
@@ -139,7 +135,7 @@ def test_a_breach_across_shards_while_risk_is_down_is_found_when_it_is_back(live
 
 
 def test_a_frozen_shard_holds_back_no_cancel_for_another(live):
-    symbols, port = two_symbols(live), live.new_member()
+    symbols, port = live.two_symbols(), live.new_member()
     live.admin.set_limits(port.mpid, open_orders=2)
     client, stranger = live.client(port), live.client(port)
     client.order(symbols[0], "buy", 1, "1.00", id="resting")
@@ -151,7 +147,7 @@ def test_a_frozen_shard_holds_back_no_cancel_for_another(live):
 
 @pytest.mark.parametrize("victim", ["risk", "shard-0", "gateway-0"])
 def test_counts_and_engagements_are_intact_after_a_kill_under_load(live, victim):
-    symbols, port = two_symbols(live), live.new_member()
+    symbols, port = live.two_symbols(), live.new_member()
     stopped = live.client(live.new_member(firm=port.mpid))
     live.admin.set_rpm(stopped.mpid, "orders", 1, HOUR)
     assert flood([stopped], symbols, 2) == {"accepted": 1, "rpm": 1}
@@ -178,7 +174,7 @@ def test_counts_and_engagements_are_intact_after_a_kill_under_load(live, victim)
 
 
 def test_a_shard_that_is_down_cancels_before_it_trades_again(live):
-    symbols = two_symbols(live)
+    symbols = live.two_symbols()
     seller, other, buyer = (live.client(address=live.addresses[0]) for _ in range(3))
     for client in (seller, other):
         for symbol in symbols:

@@ -110,6 +110,10 @@ class RunningExchange:
         self.admin.open_trading(underlying)
         return Listed(underlying, symbols, f"shard-{shard}")
 
+    def two_symbols(self):
+        """A new series on each shard."""
+        return [self.new_class(shard).symbol for shard in (0, 1)]
+
     def new_member(self, role="eem", **options):
         """Admits a member, a firm of its own unless told, and returns a port of it."""
         mpid = f"M{next(self._numbers)}"

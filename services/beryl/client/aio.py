@@ -176,7 +176,7 @@ class AsyncClient:
         return report
 
     async def reports(self) -> AsyncIterator[Report]:
-        """Every report to the member, once each, and in order within each shard."""
+        """Every report to the member, once each, and in order within each shard and class."""
         while True:
             yield await self.next_report()
 

@@ -133,7 +133,7 @@ class Client(Trader):
         return _run(asyncio.wait_for(self._client.next_report(), timeout))
 
     def reports(self) -> Iterator[Report]:
-        """Every report to the member, once each, and in order within each shard."""
+        """Every report to the member, once each, and in order within each shard and class."""
         while True:
             yield self.next_report()
 

@@ -93,7 +93,7 @@ def _take(market: Market, incoming: Interest) -> None:
     contra = incoming.side.book.opposite(incoming.side)
     nbbo, reach = max(contra.best_rank, contra.away_rank), reach_of(market, incoming)
     while True:
-        away: i64 = -NO_RANK if incoming.iso else -contra.away_rank
+        away = i64(-NO_RANK) if incoming.iso else -contra.away_rank
         if incoming.owner.is_maker:
             clear_own_interest(market.out, incoming, contra, min(reach, away))
         furthest = min(reach, away)

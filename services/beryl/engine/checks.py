@@ -66,7 +66,7 @@ def check_order(market: Market, account: Account, book: Book, order: NewOrder) -
         or _check_instructions(order)
         or check_origin(account, order.origin)
         or (_check_directed(market, order) if order.directed_to else None)
-        or check_state(book, TIME_IN_FORCE_FOK if order.iso else order.time_in_force)
+        or check_state(book, i64(TIME_IN_FORCE_FOK) if order.iso else order.time_in_force)
         or check_closing(account, book, order.closing)
         or (
             check_luld(book.listed.luld and book.has_opened)

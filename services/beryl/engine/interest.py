@@ -115,7 +115,7 @@ class Interest:
 
     def furthest_price(self) -> i64:
         is_market_buy = self.limit == 0 and self.side.which == SIDE_BUY and self.terms is None
-        return MAX_PRICE + 1 if is_market_buy else self.limit
+        return i64(MAX_PRICE + 1) if is_market_buy else self.limit
 
     def keeps_priority(self, limit: i64, leaves: i64) -> bool:
         """Whether new terms leave it its place: the same price, and no more size."""

@@ -184,7 +184,7 @@ class BookSide:
         levels, self._spare = self.levels, level
         if level.rank == self.best_rank:
             levels.pop()
-            self.best_rank = levels[-1].rank if levels else NO_RANK
+            self.best_rank = levels[-1].rank if levels else i64(NO_RANK)
         else:
             levels.pop(self._index(level.rank))
 

@@ -79,7 +79,7 @@ def record_trade(
         buy_order_id=buyer.order_id,
         seller=seller.owner.mpid,
         sell_order_id=seller.order_id,
-        aggressor=0 if is_passive else taker.side.which,
+        aggressor=i64(0) if is_passive else taker.side.which,
         tier=share.tier,
         condition=condition,
         directed_to=taker.directed_to,
@@ -97,8 +97,8 @@ def record_with_markets(market: Market, book: Book, trade: Trade) -> None:
     bids, offers = book.bids, book.offers
     trade.underlying, trade.trading_date = book.listed.underlying, market.trading_date
     trade.bid, trade.offer, trade.luld = bids.shown_price, offers.shown_price, book.listed.luld
-    trade.away_bid = 0 if bids.away_rank == NO_RANK else bids.away_rank
-    trade.away_offer = 0 if offers.away_rank == NO_RANK else -offers.away_rank
+    trade.away_bid = i64(0) if bids.away_rank == NO_RANK else bids.away_rank
+    trade.away_offer = i64(0) if offers.away_rank == NO_RANK else -offers.away_rank
     market.out.record(trade)
 
 
@@ -139,7 +139,7 @@ def publish_sale(
     out: Outbox, book: Book, trade_id: i64, price: i64, size: i64, condition: i64
 ) -> None:
     last = book.last_sale
-    volume: i64 = 0 if last is None else last.volume
+    volume = i64(0) if last is None else last.volume
     if condition == CONDITION_NULLIFIED:
         volume = max(volume - size, i64(0))
     elif condition != CONDITION_ADJUSTED:

@@ -1,5 +1,7 @@
 """New orders, eQuotes, cancels and replaces (Rules 516 and 517)."""
 
+from mypy_extensions import i64
+
 from beryl.engine.acceptance import accept, label, origin_of, reject, reject_change
 from beryl.engine.account import Account
 from beryl.engine.admission import Admission
@@ -76,7 +78,7 @@ def new_order(market: Market, admission: Admission, request: NewOrder) -> None:
     label(market, order, request)
     order.directed_to = request.directed_to
     order.post_only, order.dnr, order.iso = request.post_only, request.dnr, request.iso
-    order.mvp = market.default_mvp if request.mvp is None else request.mvp
+    order.mvp = market.default_mvp if request.mvp is None else i64(request.mvp)
     accept(market, order, code, limit or market_order_limit(side), request.size)
     enter(market, order)
 

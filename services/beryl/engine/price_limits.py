@@ -32,7 +32,7 @@ def is_overridden(market: Market, interest: Interest) -> bool:
 
 
 def protection_limit(interest: Interest) -> i64:
-    return interest.protection * interest.side.sign if interest.protection else -NO_RANK
+    return interest.protection * interest.side.sign if interest.protection else i64(-NO_RANK)
 
 
 def set_protection(interest: Interest, ticks: i64) -> None:

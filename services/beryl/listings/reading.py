@@ -36,9 +36,12 @@ def read_chains(
             else:
                 seen[symbol] = where
                 chain.add(listing)
-    for name, terms in (item for each in stated.values() for item in each.items()):
+    for where, name, terms in (each for rows in stated.values() for each in rows):
         if name in chain.classes:
             chain.classes[name].stated = terms
+        else:
+            detail = f"no file lists a series of {name[:40]!r}"
+            chain.skipped.append(Skipped(where, "no series", detail))
     return chain
 
 

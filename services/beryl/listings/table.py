@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,18 +31,26 @@ class Table:
 
 
 def read_table(path: Path) -> Table:
+    table = find_table(path, header_score)
+    if table is None:
+        raise InputError(
+            f"{path} has no header in its first {_HEADER_WITHIN} lines that names "
+            "an option symbol, or a strike and an expiry"
+        )
+    return table
+
+
+def find_table(path: Path, score_of: Callable[[list[str]], int]) -> Table | None:
+    """Its header is the line with the best score, which must be above zero."""
     lines = _lines(path)
     candidates = [
-        (header_score(cells_of(line, separator)), -index, -_SEPARATORS.index(separator))
+        (score_of(cells_of(line, separator)), -index, -_SEPARATORS.index(separator))
         for index, line in enumerate(lines[:_HEADER_WITHIN])
         for separator in _SEPARATORS
     ]
     score, above, choice = max(candidates, default=(0, 0, 0))
     if not score:
-        raise InputError(
-            f"{path} has no header in its first {_HEADER_WITHIN} lines that names "
-            "an option symbol, or a strike and an expiry"
-        )
+        return None
     separator, at = _SEPARATORS[-choice], -above
     header = cells_of(lines[at], separator)
     rows = [
