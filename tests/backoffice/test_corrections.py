@@ -9,7 +9,7 @@ from beryl.backoffice.errors import allowance, least_error
 from beryl.model import enums as e
 from beryl.model.prices import parse_price
 from tests.backoffice.days import open_day, trade
-from tests.support.exchanges import CALL
+from tests.support.exchanges import CALL, PUT
 
 
 def erroneous(exchange, **terms):
@@ -125,3 +125,68 @@ def test_a_trade_can_be_corrected_after_a_move_and_until_the_next_day_ends():
     with pytest.raises(InputError, match="this trading day or the last"):
         exchange.nullify(second)
     assert exchange.corrections() == []
+
+
+def test_a_correction_after_a_move_does_not_say_that_a_live_order_is_done():
+    exchange = open_day(None)
+    exchange.member("A").order(CALL, "sell", 10, "1.00")
+    [fill] = exchange.member("B").order(CALL, "buy", 4, "1.00").fills
+    exchange.move_class("XYZ", 1)
+    exchange.nullify(fill.trade_id)
+    assert exchange.member("A").take_reports()[-1].leaves == 6
+
+
+def test_one_party_cannot_use_up_the_others_review():
+    exchange = open_day(None)
+    id = erroneous(exchange)
+    with pytest.raises(InputError, match="at most 20 times"):
+        for number in range(21):
+            exchange.member("A").reallocate(id, account=str(number))
+    assert exchange.member("B").reallocate(id, account="b").ruling == "reallocated"
+    assert exchange.member("B").review(id).ruling == "adjusted"
+
+
+def test_asking_again_does_not_undo_the_operators_ruling():
+    exchange = open_day(None)
+    exchange.member("B").cross("prime", PUT, "buy", 50, "1.00")
+    exchange.advance("1s")
+    id = exchange.member("B").take_reports()[-1].trade_id
+    assert exchange.member("B").review(id).ruling == "referred"
+    assert exchange.review(id, theoretical_price="1.00").ruling == "stands"
+    rulings = {exchange.member("B").review(id, catastrophic=n % 2).ruling for n in range(6)}
+    assert rulings == {"stands"} and len(exchange.corrections()) == 3
+
+
+def crossed_spread(exchange):
+    """A fill of each of its two legs."""
+    exchange.member("A").cross("prime", [(1, CALL), (-1, PUT)], "buy", 5, "1.50")
+    exchange.advance("1s")
+    fills = {each.symbol: each for each in exchange.member("A").take_reports()}
+    return fills[CALL], fills[PUT]
+
+
+def test_a_leg_that_has_been_adjusted_undoes_no_other():
+    exchange = open_day(None)
+    exchange.away_quote(CALL, (10, "1.00"), (10, "1.10"))
+    exchange.away_quote(PUT, (10, "0.05"), (10, "0.10"))
+    call, put = crossed_spread(exchange)
+    unadjusted = Exchange.restore(exchange.snapshot())
+    assert unadjusted.review(put.trade_id).ruling == "nullified"
+    exchange.adjust(call.trade_id, "1.10")
+    assert exchange.review(put.trade_id).ruling == "stands"
+
+
+def test_the_operator_prices_each_referred_leg_in_turn():
+    exchange = open_day(None)
+    legs = crossed_spread(exchange)
+    rulings = [exchange.review(e.trade_id, theoretical_price=e.last_price).ruling for e in legs]
+    assert rulings == ["referred", "stands"]
+
+
+def test_the_deadline_follows_the_trades_own_day():
+    exchange = open_day(None)
+    exchange.close_trading()
+    exchange.open_trading()
+    id = erroneous(exchange)
+    exchange.advance("24h")
+    assert exchange.member("B").review(id, catastrophic=True).ruling == "adjusted"

@@ -83,6 +83,41 @@ def test_fees_and_the_statement(tmp_path):
     ]
 
 
+def test_a_directed_order_that_rests_is_still_directed(tmp_path):
+    exchange = open_day(tmp_path)
+    exchange.member("A").order(CALL, "buy", 10, "1.00", origin="customer", directed_to="D")
+    exchange.member("D").quote(CALL, offer=(10, "1.00"))
+    assert report("fees", tmp_path, columns="mpid liquidity marketing_fee") == [
+        "A maker 0.00",
+        "D taker 2.50",
+    ]
+    assert report("eem", tmp_path, columns="category") == ["directed-traded-by-lmm"]
+
+
+def test_nobody_earns_a_rebate_at_an_opening(tmp_path):
+    exchange = open_day(tmp_path)
+    exchange.close_trading()
+    exchange.start_day()
+    exchange.member("P").quote(CALL, (10, "0.90"), (10, "1.00"))
+    exchange.member("A").order(CALL, "buy", 10, "1.00")
+    exchange.open_trading()
+    exchange.advance("5s")
+    assert report("fees", tmp_path, columns="trade liquidity") == ["opening taker"] * 2
+
+
+def test_an_order_is_followed_across_moves_at_one_instant(tmp_path):
+    exchange = open_day(tmp_path / "day", shard=1)
+    for id in "gone", "kept":
+        exchange.member("A").order(CALL, "buy", 1, "1.00", id=id, time_in_force="gtc")
+    exchange.move_class("XYZ", 0)
+    exchange.member("A").cancel("gone")
+    exchange.move_class("XYZ", 1)
+    exchange.member("A").replace("kept", 2, "1.00", new_id="more")
+    assert report("gtc", tmp_path / "day", columns="id leaves") == ["more 2"]
+    refused = beryl("report", "gtc", tmp_path / "day", "--output", tmp_path, status=2)
+    assert "is a folder" in refused.stderr
+
+
 def test_traded_against(tmp_path):
     directed_day(tmp_path)
     assert report("maker", tmp_path, columns="mpid category size") == [

@@ -5,6 +5,9 @@ import random
 import pytest
 
 from beryl import Exchange, InputError
+from beryl.model import enums as e
+from beryl.model import messages as m
+from beryl.risk.verdicts import verdict
 from tests.engine.complex_mixes import ComplexMix
 from tests.engine.mixes import EVERY_MIX, Mix, perform
 from tests.support.exchanges import CALL, open_exchange
@@ -58,6 +61,21 @@ def test_open_orders_count_once_against_a_firms_limit():
     exchange.move_class("XYZ", 0)
     desk.cancel(kept.id)
     assert [desk.order(CALL, "buy", 1, "1.00").accepted for _ in range(2)] == [True, False]
+
+
+def test_a_move_frees_no_room_for_a_batch_that_risk_passed_before_it():
+    exchange = open_exchange(shards=2, shard=0)
+    exchange.list_class("ABC", shard=0)
+    other = exchange.list_series("ABC", "2027-08-20", "call", 50)
+    exchange.open_trading()
+    exchange.set_limits("A", open_orders=1)
+    exchange.member("A").order(CALL, "buy", 1, "1.00")
+    machinery = exchange._machinery
+    early = verdict(machinery.risk.ledger, "A", "shard-0", machinery.clock)
+    exchange.move_class("XYZ", 1)
+    batch = m.Requests("A", "late", e.LANE_ORDERS, [m.NewOrder(1, "a", other, 1, 1, 10_000)])
+    batch.verdict = early
+    assert machinery.shards[0].apply(machinery.clock, batch)[0].reason == e.REASON_OPEN_ORDERS
 
 
 @pytest.mark.parametrize(("underlying", "shard"), [("XYZ", 2), ("XYZ", -1), ("ABC", 0)])

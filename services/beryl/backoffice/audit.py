@@ -21,7 +21,7 @@ _OWN_COLUMNS = (
     *("last_size", "last_price", "trade_id", "reason"),
 )
 _WORDS = {
-    **dict.fromkeys(["side", "sides", "aggressor", "allocated"], e.SIDE_WORDS),
+    **dict.fromkeys(["side", "sides", "aggressor", "allocated", "directed"], e.SIDE_WORDS),
     **dict.fromkeys(["reason", "reasons"], e.REASON_WORDS),
     "origin": e.ORIGIN_WORDS,
     "time_in_force": e.TIME_IN_FORCE_WORDS,
@@ -126,7 +126,11 @@ def _row(stamp: int, source: str, message: Message, more: dict[str, Any], reader
         name = f"request-{name}"
     if reader and isinstance(message, m.Trade | m.Correction):
         others = [key for keys in _PARTIES if facts.get(keys[0]) != reader for key in keys]
-        facts = {k: v for k, v in facts.items() if k not in (*others, "author", "directed_to")}
+        facts = {
+            k: v
+            for k, v in facts.items()
+            if k not in (*others, "author", "directed_to", "directed")
+        }
     own = [facts.pop(each, "") for each in _OWN_COLUMNS]
     sequence = message.sequence if isinstance(message, m.Event) else ""
     return time_of(stamp), stamp, source, sequence, name, *own, json.dumps(facts) if facts else ""

@@ -35,10 +35,12 @@ class Tariff:
         if key not in self._fitting:
             self._fitting[key] = next((e for e in fees.rates if _fits(e, *key)), m.FeeRate())
         rate = self._fitting[key]
-        if not own.resting:
-            return Charge("taker", rate.taker, 0)
-        is_marketed = trade.directed_to and other and own.origin == e.ORIGIN_MARKET_MAKER
-        return Charge("maker", rate.maker, fees.marketing if is_marketed else 0)
+        is_marketed = other and other.side == trade.directed and own.origin == e.ORIGIN_MARKET_MAKER
+        marketing = fees.marketing if is_marketed else 0
+        # Where both had been resting, as at an opening, neither earns a rebate.
+        if not own.resting or (other is not None and other.resting):
+            return Charge("taker", rate.taker, marketing)
+        return Charge("maker", rate.maker, marketing)
 
 
 def _fits(rate: m.FeeRate, origin: int, underlying: str, condition: int) -> bool:

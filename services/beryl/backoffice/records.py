@@ -68,8 +68,8 @@ class Records:
 
     def merged(self, period: Period) -> Iterator[Entry]:
         """Those of all shards, in the order of their stamps."""
-        streams = (self.entries(source, period) for source in self.shards)
-        return heapq.merge(*streams, key=lambda entry: entry[1].stamp)
+        streams = (_with_moves(self.entries(source, period)) for source in self.shards)
+        return (entry for _, entry in heapq.merge(*streams, key=lambda each: each[0]))
 
     def corrections(self, period: Period) -> dict[int, list[m.Correction]]:
         """By trade, for the trades of the period, whenever they were corrected."""
@@ -122,6 +122,16 @@ class Records:
                 name = shard_name(home.shard or 0)
                 if name not in self.shards:
                     raise InputError(f"the journal of {name} is missing; name its folder too")
+
+
+def _with_moves(entries: Iterator[Entry]) -> Iterator[tuple[tuple[int, int], Entry]]:
+    """Each after its stamp and the last move to arrive, so that a class leaves before it comes."""
+    move = 0
+    for entry in entries:
+        step = entry[1]
+        if isinstance(step.command, m.Relayed) and isinstance(step.command.event, m.Handover):
+            move = step.command.event.move
+        yield (step.stamp, move), entry
 
 
 def _longest(folders: list[Path]) -> Path:

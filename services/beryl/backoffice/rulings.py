@@ -10,7 +10,7 @@ from beryl.directory.labels import fault_in_details
 from beryl.engine.market import Market
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.dates import SECOND
+from beryl.model.dates import SECOND, to_date
 from beryl.model.errors import AccessError, InputError, required
 from beryl.model.limits import MAX_PRICE
 from beryl.model.message import altered
@@ -37,8 +37,9 @@ def correct(
     case = _Case(market, dossier, request, asked)
     made = case.reallocate() if request.ground == e.GROUND_CLEARING else case.rule(now)
     if made:
-        if len(case.earlier) >= MOST_CORRECTIONS and asked.mpid:
-            raise InputError(f"a trade is corrected at most {MOST_CORRECTIONS} times")
+        side = made[0].side
+        if asked.mpid and side and sum(e.side == side for e in case.earlier) >= MOST_CORRECTIONS:
+            raise InputError(f"a side's clearing is changed at most {MOST_CORRECTIONS} times")
         apply(
             m.Restate(made, [e for e in dossier.fills if e.trade_id in {c.trade_id for c in made}])
         )
@@ -83,11 +84,16 @@ class _Case:
 
     def last(self) -> m.Correction:
         """A party never learns of the other's clearing."""
-        return next(each for each in reversed(self.earlier) if each.side == self._side)
+        own = [each for each in self.earlier if each.side == self._side]
+        asked = [each for each in own if each.ground == self._request.ground]
+        return own[-1] if own[-1].ruling in _FINAL else (asked or own)[-1]
 
     def rule(self, now: int) -> list[m.Correction]:
         request, rulings = self._request, [each for each in self.earlier if not each.side]
         if request.ground in _REVIEWS and any(each.ruling in _FINAL for each in rulings):
+            return []
+        asked = [each for each in rulings if each.ground == request.ground]
+        if self._mpid and asked:
             return []
         if request.ground == e.GROUND_OPERATOR and request.price is None and is_nullified(rulings):
             return []
@@ -97,9 +103,7 @@ class _Case:
         if finding.ruling == e.RULING_NULLIFIED and self._dossier.parent_id:
             made = [self._correction(each, finding) for each in self._dossier.trades]
             made.insert(0, self._of_strategy(made[0]))
-        said = [
-            (c.ground, c.ruling, c.price, c.theoretical_price) for c in (*rulings[-1:], made[0])
-        ]
+        said = [(c.ground, c.ruling, c.price, c.theoretical_price) for c in (*asked[-1:], made[0])]
         return [] if len(said) == 2 and said[0] == said[1] else made
 
     def reallocate(self) -> list[m.Correction]:
@@ -143,25 +147,28 @@ class _Case:
         return Finding(e.RULING_ADJUSTED, "", None, self._request.price)
 
     def _review(self, now: int) -> Finding:
-        request, dossier, trade = self._request, self._dossier, self._trade
+        dossier, trade = self._dossier, self._trade
         if trade.venue:
             raise InputError(f"the trade was made on {trade.venue}, whose review it needs")
         if self._mpid:
             self._check_time(now)
-        findings = [
-            review(
-                e,
-                dossier.fills_of(e.trade_id),
-                request.ground,
-                request.price if e is trade else None,
-            )
-            for e in dossier.trades
-        ]
+        findings = [self._judge(each) for each in dossier.trades]
         own = findings[dossier.trades.index(trade)]
         if dossier.parent_id and any(each.ruling in _FINAL for each in findings):
             text = "a leg of a trade between complex orders is in error (Rule 521(c)(5)(A))"
             return Finding(e.RULING_NULLIFIED, text, own.theoretical_price)
-        return next((each for each in findings if each.ruling == e.RULING_REFERRED), own)
+        referred = next((each for each in findings if each.ruling == e.RULING_REFERRED), own)
+        return referred._replace(theoretical_price=own.theoretical_price)
+
+    def _judge(self, trade: m.Trade) -> Finding:
+        """By its price as it stands, and by any theoretical price that it has been given."""
+        earlier = self._market.tape.corrections.get(trade.trade_id, [])
+        if any(each.ruling == e.RULING_ADJUSTED for each in earlier):
+            return Finding(e.RULING_STANDS, "it has been adjusted")
+        given = [each.theoretical_price for each in earlier]
+        given.append(self._request.price if trade is self._trade else None)
+        price = next((each for each in reversed(given) if each is not None), None)
+        return review(trade, self._dossier.fills_of(trade.trade_id), self._request.ground, price)
 
     def _check_time(self, now: int) -> None:
         trade = self._trade
@@ -170,7 +177,7 @@ class _Case:
             minutes = 30 if any(each.origin == e.ORIGIN_CUSTOMER for each in own) else 15
             deadline = to_time(trade.stamp + minutes * 60 * SECOND)
         else:
-            day = trading_day_from(to_time(trade.stamp).date() + datetime.timedelta(days=1))
+            day = trading_day_from(to_date(trade.trading_date) + datetime.timedelta(days=1))
             deadline = datetime.datetime.combine(day, datetime.time(8, 30), NEW_YORK)
         if to_time(now) > deadline:
             raise InputError(

@@ -34,7 +34,7 @@ def _maker_lines(match: Match) -> Iterator[Line]:
         if match.reference.members[own.mpid].role != e.ROLE_EEM:
             to = "directed-to-it" if named == own.mpid else "directed-to-others"
             yield own.mpid, f"traded-{to if named else 'not-directed'}", own, other
-    taker = match.buy if trade.aggressor == e.SIDE_BUY else match.sell
+    taker = match.buy if (trade.directed or trade.aggressor) == e.SIDE_BUY else match.sell
     if named not in ("", trade.buyer, trade.seller):
         yield named, "directed-to-it-traded-by-others", None, taker
     plmm = match.reference.classes[trade.underlying].plmm
@@ -47,7 +47,7 @@ def _eem_lines(match: Match) -> Iterator[Line]:
     for own, other in match.sides():
         if match.reference.members[own.mpid].role == e.ROLE_EEM:
             by = "lmm" if other is not None and other.mpid == named else "others"
-            is_directed = named and not own.resting
+            is_directed = own.side == match.trade.directed
             yield (
                 own.mpid,
                 f"directed-traded-by-{by}" if is_directed else "not-directed",

@@ -51,6 +51,8 @@ class DirectedHost(Host, ABC):
             passed_over = follower.sequence - self.machine.following.get(source, 0)
             self._unnoted[source] = self._unnoted.get(source, 0) + 1 if passed_over else 0
             is_due = passed_over > _EVENTS_PER_NOTE or self._unnoted[source] > _TIDYINGS_PER_NOTE
+            # Risk says little, and a copy of it that was made from a snapshot cannot say it again.
+            is_due |= passed_over > 0 and source in self.spec.risk_names
             if self.is_ready and is_due:
                 self.apply(m.Relayed(source, None, follower.sequence))
         super().tidy()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from beryl.engine.finished import FinishedOrders
@@ -51,6 +52,9 @@ class Account:
         # Complex orders have limits of their own.
         self.complex_orders: i64 = 0
         self.complex_contracts: i64 = 0
+        # What moves have taken from each of the `totals`, less what they have brought. Risk counts
+        # an order for the shard that accepted it, so a move changes no count and frees no room.
+        self.exported: vec[i64] = vec[i64]([0, 0, 0, 0])
         # What the command in hand has added to the counts that risk keeps.
         self.usage: Usage | None = None
         # These follow from the policy and the latches.
@@ -124,6 +128,11 @@ class Account:
             self.open_equotes -= 1
         elif order.terms is not None:
             self.complex_orders -= 1
+
+    def note_move(self, before: list[int]) -> None:
+        """A class has just come or gone, and the totals were these."""
+        for index, now in enumerate(self.totals()):
+            self.exported[index] += before[index] - now
 
     def totals(self) -> list[int]:
         """What counts toward each of the limits on open interest."""

@@ -61,12 +61,13 @@ class Admission:
             return None
         if size > most:
             return Refusal(REASON_ORDER_SIZE, f"size {size} is above the firm's limit of {most}")
+        gone = account.exported
         if book.strategy is None:
-            more_orders = allowance.open_orders - account.open_orders()
-            more_contracts = allowance.open_contracts - account.open_contracts
+            more_orders = allowance.open_orders - account.open_orders() - gone[0]
+            more_contracts = allowance.open_contracts - account.open_contracts - gone[1]
         else:
-            more_orders = allowance.complex_open_orders - account.complex_orders
-            more_contracts = allowance.complex_open_contracts - account.complex_contracts
+            more_orders = allowance.complex_open_orders - account.complex_orders - gone[2]
+            more_contracts = allowance.complex_open_contracts - account.complex_contracts - gone[3]
         if orders > 0 and orders > more_orders:
             return Refusal(REASON_OPEN_ORDERS, "the firm has as many open orders as it may")
         if contracts > more_contracts:

@@ -29,10 +29,15 @@ _REASONS: Final = {
 def restate(market: Market, corrections: list[Correction], fills: list[OrderReport]) -> None:
     """Neither list is changed, for both may be in the journal."""
     by_trade = {each.trade_id: each for each in corrections}
+    is_here = any(each.symbol in market.books for each in corrections)
+    has_moved = len(market.departures) > 0 and not is_here
     for fill in fills:
         correction = by_trade[fill.trade_id]
         if correction.ruling in _KINDS and correction.side in (0, fill.side):
-            tell_late(market, _report(fill, correction))
+            if has_moved:  # What has become of the order is not known here.
+                market.out.tell(market.accounts[fill.mpid], _report(fill, correction))
+            else:
+                tell_late(market, _report(fill, correction))
     for given in corrections:
         correction = altered(given)
         market.out.record(correction)

@@ -82,12 +82,14 @@ def record_trade(
         aggressor=i64(0) if is_passive else taker.side.which,
         tier=share.tier,
         condition=condition,
-        directed_to=taker.directed_to,
         allocated=maker.side.which,
         claim=share.claim,
         pool=share.pool,
         claims=share.claims,
     )
+    directed = taker if taker.directed_to else maker
+    if directed.directed_to:
+        trade.directed_to, trade.directed = directed.directed_to, directed.side.which
     record_with_markets(market, book, trade)
     return trade
 

@@ -89,17 +89,13 @@ class Outbox:
     def record_usage(self) -> None:
         for account in self._users:
             usage = self.usage(account)
-            usage.open_orders, usage.open_contracts = account.open_orders(), account.open_contracts
-            usage.complex_open_orders = account.complex_orders
-            usage.complex_open_contracts = account.complex_contracts
+            usage.open_orders = account.open_orders() + account.exported[0]
+            usage.open_contracts = account.open_contracts + account.exported[1]
+            usage.complex_open_orders = account.complex_orders + account.exported[2]
+            usage.complex_open_contracts = account.complex_contracts + account.exported[3]
             self.record(usage)
             account.usage = None
         self._users.clear()
-
-    def record_move(self, account: Account, move: i64, carried: list[int]) -> None:
-        usage = self.usage(account)
-        usage.move, usage.carried = move, carried
-        self.record_usage()
 
     def publish(self, listed: ListedClass, update: MarketUpdate) -> None:
         listed.feed_sequence += 1

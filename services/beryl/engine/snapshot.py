@@ -110,6 +110,7 @@ def _save_account(account: Account) -> AccountSnapshot:
         finished=account.finished.oldest_first(),
         blocks=account.blocks,
         sweeps=account.sweeps,
+        exported=[int(each) for each in account.exported],
         arm=list(account.arm.values()),
         arm2=list(account.arm2.values()),
         watched=list(account.watched.values()),
@@ -126,6 +127,8 @@ def _load_account(market: Market, saved: AccountSnapshot) -> None:
     account.arm2 = {setting.underlying: setting for setting in saved.arm2}
     account.watched = {presence.session: presence for presence in saved.watched}
     account.lost_ports = {lost.port: lost.stamp for lost in saved.lost_ports}
+    for index, count in enumerate(saved.exported):
+        account.exported[index] = count
     for state in saved.finished:
         account.finished.restore(state)
     market.accounts[account.mpid] = account

@@ -64,10 +64,6 @@ class Risk:
         now_open.complex_orders = usage.complex_open_orders
         now_open.complex_contracts = usage.complex_open_contracts
         ledger.open.setdefault(usage.mpid, {})[source] = now_open
-        if usage.move:  # News of the departure and of the arrival may come in either order.
-            own, name = ledger.open[usage.mpid], f"move-{usage.move}"
-            if own.pop(name, None) is None:
-                own[name] = m.OpenSnapshot(usage.mpid, name, *usage.carried)
         rpm.count(ledger, usage)
         if usage.arm_classes and usage.mpid in ledger.policy.firm_of:
             arm2.count(ledger, usage)

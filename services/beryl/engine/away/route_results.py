@@ -81,6 +81,8 @@ def _fill(market: Market, order: Interest, sent: RouteOrder, result: RouteResult
     else:
         trade.seller, trade.sell_order_id = order.owner.mpid, order.order_id
     trade.directed_to = order.directed_to
+    if order.directed_to:
+        trade.directed = order.side.which
     record_with_markets(market, order.side.book, trade)
     order.routed -= result.filled
     fill(market, order, trade).venue = sent.venue

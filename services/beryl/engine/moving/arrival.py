@@ -31,6 +31,7 @@ def adopt(market: Market, handover: Handover) -> ListedClass:
     assert saved is not None and saved.option_class is not None
     is_first = not market.classes and not market.departures
     market.arrivals = max(market.arrivals, handover.arrivals)
+    totals = {mpid: account.totals() for mpid, account in market.accounts.items()}
     load_class(market, _for_this_shard(market, saved, handover.move))
     listed = market.arrived[handover.move]
     listed.halted, listed.luld = handover.halted, handover.luld
@@ -41,8 +42,7 @@ def adopt(market: Market, handover: Handover) -> ListedClass:
     for member in handover.members:
         account = market.accounts[member.mpid]
         _take_settings(account, member, listed.underlying, is_first)
-        if member.has_orders:
-            market.out.record_move(account, handover.move, [])
+        account.note_move(totals[member.mpid])
     had = {member.mpid: member.sessions for member in handover.members}
     for account in market.accounts.values():
         marks = {each.session: each for each in had.get(account.mpid, [])}

@@ -25,7 +25,7 @@ def hand_over(market: Market, listed: ListedClass, move: i64) -> None:
     handover.arrivals = market.arrivals
     for id in [id for id, route in market.routes.items() if _is_of(route, listed)]:
         handover.routes.append(save_route(market.routes.pop(id)))
-    handover.members = [_part_with(market, each, listed, move) for each in market.accounts.values()]
+    handover.members = [_part_with(each, listed) for each in market.accounts.values()]
     market.out.record(handover)
     market.out.reset(listed, market.trading_date, True)
     market.departures[move] = handover.sequence
@@ -47,7 +47,7 @@ def _is_of(route: Route, listed: ListedClass) -> bool:
     return route.stock_leg is not None and route.sent.symbol == listed.underlying
 
 
-def _part_with(market: Market, account: Account, listed: ListedClass, move: i64) -> MemberHandover:
+def _part_with(account: Account, listed: ListedClass) -> MemberHandover:
     name, before = listed.underlying, account.totals()
     for order in account.orders.within(listed):
         account.count_contracts(order, -order.leaves - order.routed)
@@ -60,8 +60,5 @@ def _part_with(market: Market, account: Account, listed: ListedClass, move: i64)
     account.blocks = [each for each in account.blocks if each.underlying != name]
     account.arm.pop(name, None)
     account.arm2.pop(name, None)
-    carried = [old - new for old, new in zip(before, account.totals(), strict=True)]
-    if any(carried):
-        member.has_orders = True
-        market.out.record_move(account, move, carried)
+    account.note_move(before)
     return member
