@@ -89,7 +89,7 @@ class Session:
             raise self._error
         if len(self._answers) >= MAX_BACKLOG:
             raise BerylError(f"{MAX_BACKLOG} requests are unanswered; await drain() between sends")
-        requests = cast(list[m.Request], action.messages)
+        requests = cast("list[m.Request]", action.messages)
         future: asyncio.Future[R] = self._loop.create_future()
         if not requests:
             future.set_result(action.finish([]))

@@ -25,7 +25,7 @@ from beryl.links.roster import Roster
 from beryl.model import messages as m
 from beryl.model.errors import BerylError
 from beryl.model.sources import BRIDGE, COORDINATOR, source_of, split_name
-from beryl.telemetry import metrics
+from beryl.telemetry import collectors
 from beryl.telemetry.logs import log_to
 from beryl.telemetry.tracing import TRACER
 
@@ -125,7 +125,7 @@ class Part:
             return Reading()
 
     def count(self, is_on: bool) -> None:
-        metrics.is_on = is_on
+        collectors.is_on = is_on
 
     def registrar(self) -> dict[str, object]:
         """The fields of its address, if this is the coordinator and it listens."""

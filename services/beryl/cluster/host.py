@@ -21,7 +21,7 @@ from beryl.links.peer import Peer
 from beryl.links.roster import Roster
 from beryl.model import messages as m
 from beryl.model.message import Message
-from beryl.telemetry import counting
+from beryl.telemetry import metrics
 from beryl.telemetry.tracing import TRACER
 
 _TICKS_PER_TIDYING = 5
@@ -69,7 +69,7 @@ class Host:
         self.surroundings = post.surroundings
         # The traceparent of a batch that awaits its commit, and then of that commit.
         self.trace = ""
-        self._journal_stage = counting.Stage("journal")
+        self._journal_stage = metrics.STAGE.labels("journal")
         self._loop = asyncio.get_running_loop()
         self._commit_soon = shift.guard(self.commit)
         self._commit_due = False

@@ -21,7 +21,7 @@ from beryl.model.enums import COPY_ROLE_PRIMARY, SITE_ROLE_PRIMARY
 from beryl.model.sources import COORDINATOR, split_name
 from beryl.replication.feed import Feed, ProtocolError
 from beryl.replication.tenure import Tenure
-from beryl.telemetry import counting
+from beryl.telemetry import metrics
 
 _HOSTS = {COORDINATOR: CoordinatorHost, "shard": ShardHost, "risk": RiskHost, "fix": FixHost}
 _TICKS_PER_TIDYING = 5
@@ -50,7 +50,7 @@ class Leading:
         self._ticks = self._checkpoint_tick = 0
         self._tidied = self._checkpointed = post.store.position
         self._is_retiring = False
-        self._stage = counting.Stage("replication")
+        self._stage = metrics.STAGE.labels("replication")
         # A record that is synced here and not yet safe, and since when.
         self._timed: tuple[int, float] | None = None
         self.host: Host = _HOSTS[split_name(lease.source)[0]](post, lease.epoch, self._gate)

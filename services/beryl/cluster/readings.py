@@ -44,14 +44,15 @@ class TimedDisk(Disk):
     def sync(self, descriptor: int, metadata: bool = True) -> None:
         start = time.perf_counter()
         super().sync(descriptor, metadata)
-        if metrics.is_on and not metadata:
-            self._times.observe(time.perf_counter() - start)
+        if not metadata:
+            self._times.since(start)
 
 
 def weigh(status: m.PartStatus) -> None:
     status.cpu, status.memory = time.process_time_ns(), psutil.Process().memory_info().rss
     if status.role == e.COPY_ROLE_GATEWAY:
-        status.requests, status.latencies = metrics.gateway_totals()
+        status.requests = metrics.REQUESTS.total()
+        status.latencies = metrics.STAGE.labels("gateway").within()
 
 
 def reading_of(status: m.PartStatus, site_role: int, is_serving: bool) -> Reading:

@@ -30,7 +30,7 @@ class RiskHost(DirectedHost):
         self._missed: list[tuple[str, m.Event]] = []
         # The shards' journals still hold the tickets of earlier runs.
         self._gate = Gate(self._ledger, post.surroundings.random_bits(60) + 1, self._pass_on)
-        self._stage, self._requests = counting.Stage("risk"), counting.Requests("risk")
+        self._stage, self._requests = metrics.STAGE.labels("risk"), counting.Requests("risk")
         self._outcomes = counting.Outcomes()
         # When each batch at the gate came, and any span of it.
         self._offered: dict[int, tuple[float, Span | None]] = {}
@@ -124,13 +124,13 @@ class RiskHost(DirectedHost):
         # The shard must know of every reset that the verdict rests on.
         submit.directory_sequence = self.followers[COORDINATOR].sequence
         submit.risk, submit.epoch = self.name, self.epoch
-        self._shard(submit.shard).send(submit)
         if (offered := self._offered.pop(id(submit), None)) is not None:
             start, span = offered
             self._stage.since(start)
             if span is not None:
                 span.end()
                 submit.trace = span.traceparent
+        self._shard(submit.shard).send_now(submit)
 
     def _relink(self, shard: int) -> None:
         if self._shard(shard).link is None:

@@ -25,7 +25,7 @@ from beryl.model.errors import InputError, UnavailableError, required
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR
 from beryl.sandbox.agenda import next_due
-from beryl.telemetry import counting
+from beryl.telemetry import counting, metrics
 from beryl.telemetry.tracing import TRACER
 
 # The loop's timers are coarse, and one that rang early would only have to be set again.
@@ -47,7 +47,10 @@ class ShardHost(DirectedHost):
             self._dispatcher = Dispatcher(self._shard.market, broker, gate, self.shift, self.apply)
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_stamp = 0
-        self._engine_stage, self._requests = counting.Stage("engine"), counting.Requests("shard")
+        self._engine_stage, self._requests = (
+            metrics.STAGE.labels("engine"),
+            counting.Requests("shard"),
+        )
         self._outcomes = counting.Outcomes(self.name)
 
     async def start(self) -> None:

@@ -115,10 +115,17 @@ class Streams:
 
     def publish(self, events: list[m.Event]) -> None:
         head = self._store.position.sequence
-        for reader, own in by_reader(events).items():
-            topic = TOPIC_FOLLOW if reader == FOLLOWERS else TOPIC_REPORTS
-            if subscribers := self._by_topic.get((topic, reader)):
+        readers = by_reader(events)
+        followed = readers.pop(FOLLOWERS, None)
+        awaited: list[Subscriber] = []
+        for reader, own in readers.items():
+            if subscribers := self._by_topic.get((TOPIC_REPORTS, reader)):
                 self._deliver(subscribers, own, head)
+                awaited += subscribers
+        for subscriber in awaited:  # Members' answers wait for no other work.
+            subscriber.link.flush()
+        if followed and (subscribers := self._by_topic.get((TOPIC_FOLLOW, FOLLOWERS))):
+            self._deliver(subscribers, followed, head)
         fills = clearing(events) if self._drops else []
         for drop in sorted(self._drops) if fills else ():
             if own := self._of_firms(fills, drop[1]):

@@ -29,7 +29,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.dates import to_date
 from beryl.model.errors import AccessError, BerylError, InputError
-from beryl.telemetry.metrics import BOUNDS
+from beryl.telemetry.collectors import BOUNDS
 from beryl.vocabulary import correcting, protecting, trading
 from beryl.vocabulary.views import status_of
 

@@ -23,7 +23,7 @@ from beryl.model.enums import COPY_ROLE_GATEWAY, ORDER_STATUS_OPEN
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, FIX, risk_name, shard_name
-from beryl.telemetry import counting
+from beryl.telemetry import counting, metrics
 
 M = TypeVar("M", bound=Message)
 
@@ -54,7 +54,7 @@ class Backend:
         # Second links to the shards, on which a purge does not queue behind quotes.
         self.express: list[Peer] = []
         self.roll = Roll()
-        self.stage, self.requests = counting.Stage("gateway"), counting.Requests("gateway")
+        self.stage, self.requests = metrics.STAGE.labels("gateway"), counting.Requests("gateway")
         self.outcomes = counting.Outcomes()
         # Each gives the requests that one session has yet to have confirmed by one shard.
         self.loads: dict[object, Callable[[], int]] = {}

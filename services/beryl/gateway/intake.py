@@ -41,6 +41,7 @@ class Intake:
                 self._messages.append(data)
                 self._size += len(data)
                 self._filled.set()
+                await asyncio.sleep(0)  # Starting a read is slow, so the message is handled first.
             while self._size > _AHEAD_BYTES:
                 self._attendance.is_held_back = True
                 self._drained.clear()

@@ -106,7 +106,7 @@ class Route(Reader):
             peer = self._risk
         elif batch.lane == LANE_ORDERS:
             batch = altered(batch, verdict=m.Verdict(refusal=REASON_RISK_UNAVAILABLE))
-        peer.send(m.Submit(batch, self._backend.follower.sequence, self._index, "", 0, trace))
+        peer.send_now(m.Submit(batch, self._backend.follower.sequence, self._index, "", 0, trace))
 
     def _relink(self) -> None:
         for batch in self._batches():

@@ -58,6 +58,10 @@ class Link(asyncio.Protocol):
             self._loop.call_soon(self.flush)
         self._outgoing.append(frame)
 
+    def send_now(self, frame: m.Frame) -> None:
+        self._outgoing.append(frame)
+        self.flush()
+
     def flush(self) -> None:
         frames, self._outgoing = self._outgoing, []
         if not frames or self._transport is None or self._transport.is_closing():

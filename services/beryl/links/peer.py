@@ -88,6 +88,11 @@ class Peer:
         if self.link is not None:
             self.link.send(frame)
 
+    def send_now(self, frame: m.Frame) -> None:
+        """For an order, which should not wait for the end of the loop's turn."""
+        if self.link is not None:
+            self.link.send_now(frame)
+
     def subscribe(self, subscription: Subscription) -> None:
         subscription.id = next(self._ids)
         self._subscriptions[subscription.id] = subscription

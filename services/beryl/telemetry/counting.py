@@ -1,25 +1,13 @@
-"""Takes counts and times from the hot path to the metrics, a batch at a time."""
-
-import time
+"""Takes counts from the hot path to the metrics, a batch at a time."""
 
 from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.model.tally import Tally
-from beryl.telemetry import metrics
+from beryl.telemetry import collectors, metrics
 
 _PROTECTIONS = {
     kind: word for kind, word in e.NOTICE_KIND_WORDS.items() if kind < e.NOTICE_KIND_SETTING
 }
-
-
-class Stage:
-    def __init__(self, name: str) -> None:
-        self._times = metrics.STAGE.labels(name)
-
-    def since(self, start: float) -> None:
-        """`start` is by `time.perf_counter`."""
-        if metrics.is_on:
-            self._times.observe(time.perf_counter() - start)
 
 
 class Requests:
@@ -30,8 +18,8 @@ class Requests:
         self._lanes = {lane: metrics.REQUESTS.labels(kind, word) for lane, word in words}
 
     def add(self, batch: m.Requests) -> None:
-        if metrics.is_on:
-            self._lanes[batch.lane].inc(len(batch.requests))
+        if collectors.is_on:
+            self._lanes[batch.lane].value += len(batch.requests)
 
 
 class Outcomes:
@@ -43,14 +31,14 @@ class Outcomes:
         self._triggers = {k: metrics.RISK_TRIGGERS.labels(w) for k, w in _PROTECTIONS.items()}
 
     def add(self, events: list[m.Event]) -> None:
-        if not metrics.is_on:
+        if not collectors.is_on:
             return
         tally = Tally()
         tally.add(events)
         if tally.trades and self._trades is not None:
-            self._trades.inc(int(tally.trades))
+            self._trades.value += tally.trades
         for reason, count in tally.rejections.items():
-            self._reasons[reason].inc(count)
+            self._reasons[reason].value += count
         for kind, count in tally.notices.items():
             if kind in self._triggers:
-                self._triggers[kind].inc(count)
+                self._triggers[kind].value += count

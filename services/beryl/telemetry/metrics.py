@@ -1,35 +1,25 @@
 """Every metric of a part. No label holds a member's name or text, so their number is bounded."""
 
-from prometheus_client import (
-    CollectorRegistry,
-    Counter,
-    Gauge,
-    Histogram,
-    ProcessCollector,
-    disable_created_metrics,
-)
+from prometheus_client import CollectorRegistry, Gauge, ProcessCollector
 
-disable_created_metrics()  # type: ignore[no-untyped-call]
+from beryl.telemetry.collectors import Counters, Histograms
 
 REGISTRY = CollectorRegistry()
 ProcessCollector(namespace="beryl", registry=REGISTRY)
 
-BOUNDS = [scale * 10.0**power for power in range(-5, 1) for scale in (1, 2.5, 5)][1:]
 
-# The benchmark turns this off, to measure what the hot path pays.
-is_on = True
-
-
-def _counter(name: str, text: str, *labels: str) -> Counter:
-    return Counter(name, text, labels, "beryl", registry=REGISTRY)
+def _counter(name: str, text: str, *labels: str) -> Counters:
+    REGISTRY.register(made := Counters(f"beryl_{name}", text, *labels))
+    return made
 
 
 def _gauge(name: str, text: str, *labels: str) -> Gauge:
     return Gauge(name, text, labels, "beryl", registry=REGISTRY)
 
 
-def _histogram(name: str, text: str, *labels: str) -> Histogram:
-    return Histogram(name, text, labels, "beryl", registry=REGISTRY, buckets=BOUNDS)
+def _histogram(name: str, text: str, label: str) -> Histograms:
+    REGISTRY.register(made := Histograms(f"beryl_{name}", text, label))
+    return made
 
 
 REQUESTS = _counter("requests", "Requests that a part has handled. A bulk is one.", "kind", "lane")
@@ -49,10 +39,3 @@ DR_BACKLOG = _gauge("dr_backlog_records", "What the other site has yet to confir
 DR_LAG = _gauge("dr_lag_seconds", "The age of a follower site's copy.", "source")
 ALARMS = _gauge("alarms", "The alarms of a part, by the runbook for them.", "kind")
 SITE_ROLE = _gauge("site_role", "The role of the part's site.", "role")
-
-
-def gateway_totals() -> tuple[int, list[int]]:
-    """Its requests, and its timed batches within each of BOUNDS and then in all."""
-    counts = (s.value for each in REQUESTS.collect() for s in each.samples)
-    times = (s for each in STAGE.collect() for s in each.samples if s.labels["stage"] == "gateway")
-    return round(sum(counts)), [round(each.value) for each in times if "le" in each.labels]

@@ -11,10 +11,10 @@ from decimal import Decimal
 from typing import Any, Final, Literal, TypeAlias
 
 from beryl.model.dates import parse_duration
-from beryl.model.enums import MARKING_WORDS, SIDE_WORDS
+from beryl.model.enums import MARKING_WORDS, ORDER_TYPE_MARKET, SIDE_WORDS, TIME_IN_FORCE_WORDS
 from beryl.model.errors import InputError
 from beryl.model.limits import MAX_LEGS, MAX_STRATEGY_LENGTH
-from beryl.model.messages import Leg, Quotes
+from beryl.model.messages import Leg, NewOrder, Quotes
 from beryl.model.prices import parse_price
 from beryl.model.strategies import is_strategy, text_of
 from beryl.model.words import Words, number_of
@@ -38,6 +38,7 @@ _LONGEST_TEXT: Final = 64
 _LARGEST: Final = 1_000_000_000_000_000_000
 _prices: Final[dict[object, int]] = {}
 SIDES: Final[Any] = Words(SIDE_WORDS, "side")
+TIMES_IN_FORCE: Final[Any] = Words(TIME_IN_FORCE_WORDS, "time in force")
 
 
 def price_units(price: object) -> int:
@@ -54,7 +55,7 @@ def whole(number: Any, what: str = "size") -> int:
     try:
         if type(number) is bool:
             raise TypeError
-        value = operator.index(number)
+        value = number if type(number) is int else operator.index(number)
     except TypeError:
         raise InputError(f"{what} {number!r} is not a whole number") from None
     if not -_LARGEST < value < _LARGEST:
@@ -87,6 +88,23 @@ def instrument(given: Any) -> str:
 
 def marking_of(marking: Any) -> int:
     return 0 if marking is None else number_of(marking, MARKING_WORDS, "marking")
+
+
+def given_id(given: object) -> str:
+    """Empty stands for an id that the client is to make up."""
+    return short(given, "id") if given else ""
+
+
+def plain_order(
+    id: object, symbol: object, side: object, size: object, price: object, time_in_force: object
+) -> NewOrder:
+    order = NewOrder(0, given_id(id), instrument(symbol), SIDES[side], whole(size))
+    if price is None:
+        order.type = ORDER_TYPE_MARKET
+    else:
+        order.price = price_units(price)
+    order.time_in_force = TIMES_IN_FORCE[time_in_force]
+    return order
 
 
 def bulk_of(sides: list[Any], post_only: bool, marking: int) -> Quotes:

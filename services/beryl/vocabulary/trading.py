@@ -12,6 +12,7 @@ from beryl.vocabulary.records import Order
 from beryl.vocabulary.results import Contra, OrderResult, QuoteResult, QuoteSide
 from beryl.vocabulary.terms import (
     SIDES,
+    TIMES_IN_FORCE,
     CrossKind,
     Instrument,
     Marking,
@@ -20,8 +21,10 @@ from beryl.vocabulary.terms import (
     Side,
     TimeInForce,
     bulk_of,
+    given_id,
     instrument,
     marking_of,
+    plain_order,
     price_units,
     short,
     size_and_price,
@@ -29,7 +32,6 @@ from beryl.vocabulary.terms import (
 )
 from beryl.vocabulary.views import order_of
 
-_TIMES_IN_FORCE = Words(e.TIME_IN_FORCE_WORDS, "time in force")
 _ORIGINS = Words(e.ORIGIN_WORDS, "origin")
 _CROSSES = Words(e.CROSS_KIND_WORDS, "kind of cross")
 
@@ -62,18 +64,10 @@ def order(
 
     In place of a symbol, legs such as [(1, CALL_50), (-1, CALL_55)] make it a complex order.
     """
-    request = m.NewOrder(
-        0,
-        _id(id),
-        instrument(symbol),
-        SIDES[side],
-        whole(size),
-        0 if price is None else price_units(price),
-        e.ORDER_TYPE_MARKET if price is None else 0,
-        _TIMES_IN_FORCE[time_in_force],
-        0 if origin is None else _ORIGINS[origin],
-        directed_to and short(directed_to, "MPID"),
-    )
+    request = plain_order(id, symbol, side, size, price, time_in_force)
+    if origin is not None or directed_to:
+        request.origin = 0 if origin is None else _ORIGINS[origin]
+        request.directed_to = directed_to and short(directed_to, "MPID")
     if post_only or dnr or iso or attributable or closing or mvp is not None:
         request.post_only, request.dnr, request.iso = bool(post_only), bool(dnr), bool(iso)
         request.attributable, request.closing = bool(attributable), bool(closing)
@@ -108,7 +102,7 @@ def cross(
     With no `contras` the other side is one order named ID.contra. `auto_match` is "market", or the
     furthest price to which the contra side matches responses.
     """
-    request = m.Cross(0, _id(id), instrument(symbol), SIDES[side], whole(size))
+    request = m.Cross(0, given_id(id), instrument(symbol), SIDES[side], whole(size))
     request.price, request.kind, request.origin = (
         price_units(price),
         _CROSSES[kind],
@@ -132,7 +126,7 @@ def replace(
     id: str, size: int, price: Price, *, new_id: str | None = None, symbol: Instrument = ""
 ) -> Action[OrderResult]:
     """Gives an order or an eQuote a new id, price and total size, the filled part included."""
-    names = short(id, "id"), instrument(symbol), _id(new_id)
+    names = short(id, "id"), instrument(symbol), given_id(new_id)
     return Action([m.ReplaceOrder(0, *names, whole(size), price_units(price))], OrderResult, True)
 
 
@@ -178,8 +172,8 @@ def equote(
     marking: Marking | None = None,
 ) -> Action[OrderResult]:
     """Sends an eQuote, which leaves the maker's Standard quote as it is. It is not Day or GTC."""
-    terms = SIDES[side], whole(size), price_units(price), _TIMES_IN_FORCE[time_in_force], bool(iso)
-    request = m.EQuote(0, _id(id), instrument(symbol), *terms, marking=marking_of(marking))
+    terms = SIDES[side], whole(size), price_units(price), TIMES_IN_FORCE[time_in_force], bool(iso)
+    request = m.EQuote(0, given_id(id), instrument(symbol), *terms, marking=marking_of(marking))
     return Action([request], OrderResult, True)
 
 
@@ -202,8 +196,3 @@ def _contra(id: str, size: int, origin: Origin | None = None, closing: bool = Fa
     return m.Contra(
         short(id, "id"), whole(size), 0 if origin is None else _ORIGINS[origin], bool(closing)
     )
-
-
-def _id(given: str | None) -> str:
-    """Empty stands for an id that the client is to make up."""
-    return short(given, "id") if given else ""
