@@ -5,7 +5,7 @@ GENERATED := -path 'services/beryl/v1/*' -o -name enums.py -o -name messages.py 
 SOURCES = find pyproject.toml setup.py codegen/*.py protos -type f; \
 	find services \( -name '*.py' -o -path '*/static/*' \) -not \( $(GENERATED) \)
 
-.PHONY: install demo test generated lint surface format lock clean always
+.PHONY: install demo test test-long generated lint surface format lock clean always
 
 install: .venv/beryl.stamp
 
@@ -18,8 +18,11 @@ ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
 	nice -n 19 $(BIN)/pytest -q -m "not ray" -p no:cacheprovider > build/tests.log 2>&1 & \
-	$(BIN)/pytest -m ray; status=$$?; wait $$! || status=1; cat build/tests.log; exit $$status
+	$(BIN)/pytest -m "ray and not long"; status=$$?; wait $$! || status=1; cat build/tests.log; exit $$status
 endif
+
+test-long: install
+	$(BIN)/pytest -m long
 
 generated: .venv/tools.stamp
 	$(BIN)/python -m codegen.build

@@ -79,10 +79,12 @@ def test_a_subscriber_that_does_not_read_holds_nothing_up_and_then_gets_a_snapsh
     )
     request = market_data_pb2.FeedRequest(feed=1, underlyings=[listed.underlying])
     stream = stub.Subscribe(request, metadata=live.initial_port("viewer").metadata)
-    assert next(stream).batches[0].snapshot
+    batches = (batch for each in stream for batch in each.batches)
+    snapshots = (each for each in batches if each.snapshot and each.underlyings)
+    next(snapshots)
     for size in range(10, 410):
         assert maker.quotes([(each, "buy", size, "1.00") for each in listed.symbols]).accepted
-    snapshot = next(batch for each in stream for batch in each.batches if batch.snapshot)
+    snapshot = next(snapshots)
     stream.cancel()
     assert {u.top.bid_size for u in snapshot.updates if u.HasField("top")} == {409}
 

@@ -57,6 +57,7 @@ def test_quotes_market_data_and_fix_follow_the_class(live):
     assert maker.book(listed.symbol).bids == ()
 
 
+@pytest.mark.long
 def test_a_new_shard_is_started_and_is_there_after_a_restart(own_ray, tmp_path):
     folder = init_folder(tmp_path / "venue")
     with RunningExchange(folder) as exchange:

@@ -20,7 +20,8 @@ from tests.support.stubs import code_of, converse, logon, new_order, order_repor
 from tests.support.waiting import PATIENCE
 
 SERVICES = {
-    f"beryl.v1.{name}Service" for name in ("Trading", "MarketData", "Reference", "Admin", "Feed")
+    f"beryl.v1.{name}Service"
+    for name in ("Trading", "MarketData", "Reference", "Admin", "Feed", "Correction")
 }
 Health = health_pb2.HealthCheckResponse
 

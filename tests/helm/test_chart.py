@@ -117,6 +117,7 @@ def test_the_jobs_are_valid_and_their_commands_parse(name):
 
 
 @pytest.mark.timeout(600)
+@pytest.mark.long
 def test_the_rendered_pods_trade_and_survive_their_deaths(own_ray, tmp_path):
     if obstacle := confinement.obstacle():
         missing(obstacle)

@@ -13,13 +13,16 @@ from tests.support.programs import Program
 
 _PATIENCE = 280
 # Those of a row share an exchange. site-loss is the first half of failback.
-GROUPS = [
+SHORT = [
     ("kill-shard", "kill-risk", "kill-gateway", "kill-standby", "freeze-shard", "kill-coordinator"),
-    ("lose-disk", "rolling-restart", "move-class", "kill-node", "kill-head"),
     ("full-disk", "partition"),
     ("site-loss-async",),
+]
+LONG = [
+    ("lose-disk", "rolling-restart", "move-class", "kill-node", "kill-head"),
     ("failback",),
 ]
+GROUPS = [*SHORT, *(pytest.param(each, marks=pytest.mark.long) for each in LONG)]
 
 
 def run_drills(folder, *names, env=None):
@@ -35,7 +38,7 @@ def run_drills(folder, *names, env=None):
 
 def test_they_are_listed_and_all_are_run_here():
     listed = {each["name"] for each in beryl_json("drill")["drills"]}
-    assert listed == set(DRILLS) == {"site-loss", *(name for each in GROUPS for name in each)}
+    assert listed == set(DRILLS) == {"site-loss", *(name for each in SHORT + LONG for name in each)}
 
 
 def test_an_unknown_name_gets_a_suggestion():
@@ -63,6 +66,7 @@ def test_nothing_is_lost_unreported_or_duplicated(own_ray, tmp_path, names):
         ("no-standby-acknowledgement", "lose-disk", "lost:"),
     ],
 )
+@pytest.mark.long
 def test_a_broken_protocol_fails_its_drill(own_ray, tmp_path, mutant, name, finding):
     result = run_drills(tmp_path, name, env=mutated(mutant))
     [drill] = result["drills"]
