@@ -89,12 +89,14 @@ def test_what_a_member_may_not_do():
     exchange = open_day(None)
     id = trade(exchange)
     for mpid, asked in ("M", id), ("B", id + 1000), ("B", id + 7), ("B", -5):
-        with pytest.raises(InputError, match="you have no option trade"):
+        with pytest.raises(InputError, match="there is no option trade"):
             exchange.member(mpid).review(asked)
     with pytest.raises(AccessError):
         exchange.member("B").review(id, theoretical_price="0.10")
-    with pytest.raises(InputError, match="one side of your own"):
+    with pytest.raises(InputError, match="name one side"):
         exchange.member("B").reallocate(id, "sell", clearing_firm="X")
+    with pytest.raises(InputError, match="to change"):
+        exchange.member("B").reallocate(id)
     with pytest.raises(InputError, match="whole cents"):
         exchange.adjust(id, "1.005")
 

@@ -250,6 +250,8 @@ def test_designation_by_a_quarters_volume(tmp_path):
         *("B,100,50.00,yes", "A,95,47.50,yes", "M,5,2.50,no"),
     ]
     assert beryl_json("report", "designation", tmp_path) == {"rows": []}
+    said = beryl("report", "trades", tmp_path, "--period", "2026-12").stderr
+    assert "2026-12 has no trading day. The last was 2027-04-01." in said
 
 
 @pytest.mark.parametrize("seed", range(2))

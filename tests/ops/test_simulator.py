@@ -13,6 +13,10 @@ def test_two_hundred_seeds_pass():
     assert result["faults"] > 600 and result["acknowledged"] > 10_000
 
 
+def test_a_primary_that_is_cut_off_archives_nothing_that_a_failover_drops():
+    assert beryl_json("simulate", "--seed", 920)["failures"] == 0
+
+
 def test_a_seed_replays_exactly_in_another_process():
     def run(seed, hashing):
         done = beryl(

@@ -49,7 +49,7 @@ def find(steps: Iterable[m.Step], market: Market, trade_id: int, mpid: str) -> D
 
 def unknown_trade(trade_id: int) -> InputError:
     days = "on this trading day or the last"
-    return InputError(f"you have no option trade with the id {trade_id} {days}")
+    return InputError(f"there is no option trade with the id {trade_id} for this port {days}")
 
 
 def _dossier(

@@ -49,6 +49,9 @@ class Records:
         reference.advance(len(self.directives))
         return list(reference.members)
 
+    def has_day_in(self, period: Period) -> bool:
+        return any(period.holds(date) for date, _ in self._days)
+
     def entries(self, source: str, period: Period) -> Iterator[Entry]:
         reference = Reference(self.directives)
         segments, is_first = self._segments(source, period), True

@@ -114,7 +114,7 @@ class _Case:
             if self._mpid in ("", each.mpid) and request.side in (0, each.side)
         ]
         if trade.trade_id != request.trade_id or len(own) != 1:
-            raise InputError("name one side of your own, in a trade or a leg of one")
+            raise InputError("name one side, buy or sell, of a trade or a leg; a member, its own")
         self._check_open()
         if self._mpid and trade.trading_date != self._market.trading_date:
             raise InputError(
@@ -122,6 +122,8 @@ class _Case:
             )
         names = "clearing_firm", "clearing_account", "account"
         changes = {name: text for name in names if (text := getattr(request, name)) is not None}
+        if not changes and request.closing is None:
+            raise InputError("name a clearing firm, an account, or open or close, to change")
         details = altered(own[0].details or m.Details(), **changes)
         if fault := fault_in_details(details):
             raise InputError(fault)

@@ -84,10 +84,10 @@ def promote(
 ) -> None:
     """Make the running follower the primary, and print where each journal ends."""
     result = promotion_of(_ask(folder, m.AskPromote(force), m.Promotion))
-    rows = (
-        (e["source"], e["record"], e["sequence"], to_time(e["stamp"]), e["cut"], e["chain"][:16])
-        for e in result["ends"]
-    )
+    rows = []
+    for end in result["ends"]:
+        last, chain = to_time(end["stamp"]) if end["stamp"] else "-", end["chain"][:16]
+        rows.append((end["source"], end["record"], end["sequence"], last, end["cut"], chain))
     loss = "Whatever the old site acknowledged after these ends is lost. See that it stays down."
     if result["drained"] or result["synchronous"]:
         why = "gave up all that it had" if result["drained"] else "was last heard to be synchronous"

@@ -135,8 +135,14 @@ def up(
         bool,
         typer.Option("--without-dr", help="Start though the other site does not answer."),
     ] = False,
+    salvage: Annotated[
+        bool,
+        typer.Option("--salvage", help="Go on from the journals that are left, at a loss."),
+    ] = False,
 ) -> None:
     """Run the exchange in a folder until Ctrl-C or SIGTERM."""
+    from beryl.cluster.salvage import as_salvaged
     from beryl.cluster.site_roles import as_lone_primary, as_primary
 
-    run(folder, as_lone_primary if without_dr else as_primary, simulate)
+    role = as_salvaged if salvage else as_lone_primary if without_dr else as_primary
+    run(folder, role, simulate)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from beryl.cli.output import Json, emit, warn
-from beryl.journal.archive import archive_segments
+from beryl.journal.archive import LEAST_KEPT, archive_segments
 from beryl.journal.folder import find_journals
 from beryl.journal.frames import JournalError
 from beryl.journal.inspection import check_journal, records_of
@@ -61,11 +61,14 @@ def dump(folder: Folder, as_json: Json = False) -> None:
 def archive(
     folder: Folder,
     target: Annotated[Path, typer.Argument(metavar="ARCHIVE", help="The folder to move them to.")],
-    keep: Annotated[int, typer.Option(min=1, help="Leave at least this many segments.")] = 2,
+    keep: Annotated[
+        int, typer.Option(min=LEAST_KEPT, help="Leave at least this many segments.")
+    ] = LEAST_KEPT,
     as_json: Json = False,
 ) -> None:
     """Move the segments that recovery no longer needs. The exchange may be running."""
     moved = [
         path for each in find_journals(folder) for path in archive_segments(each, target, keep)
     ]
-    emit(as_json, {"ok": True, "moved": moved}, f"Moved {len(moved)} segments to {target}.")
+    why = [] if moved else [f"The last {keep} stay, and any that a kept snapshot replays from."]
+    emit(as_json, {"ok": True, "moved": moved}, f"Moved {len(moved)} segments to {target}.", *why)

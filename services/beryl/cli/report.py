@@ -9,7 +9,7 @@ from typing import Annotated, Literal, TextIO
 
 import typer
 
-from beryl.cli.output import Json
+from beryl.cli.output import Json, warn
 from beryl.model.errors import InputError, unknown
 
 _KINDS = (
@@ -48,7 +48,7 @@ def report(
     from beryl.backoffice.catalog import KINDS
     from beryl.backoffice.period import around, period_of, stamp_of
     from beryl.backoffice.records import Records
-    from beryl.backoffice.tables import Query, write_table
+    from beryl.backoffice.tables import Query, day_of, write_table
     from beryl.cluster.collector import tune_collector
 
     kind = kind.strip().lower()
@@ -65,6 +65,8 @@ def report(
     if member and member not in records.mpids:
         raise unknown("member", member, records.mpids)
     days = given or around(records.last_date, KINDS[kind].unit)
+    if given and records.last_date and not records.has_day_in(given):
+        warn(f"{period} has no trading day. The last was {day_of(records.last_date)}.")
     table = KINDS[kind].make(
         records, Query(days, member, order, fill, *stamps, Decimal(str(share)))
     )

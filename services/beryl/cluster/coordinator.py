@@ -9,7 +9,7 @@ import os
 from beryl.cluster.copy import Copy
 from beryl.cluster.liaison import Liaison
 from beryl.cluster.registrar import Registrar
-from beryl.cluster.site_file import CONTROL_FILE, SITE_FILE, write_control
+from beryl.cluster.site_file import CONTROL_FILE, write_control
 from beryl.cluster.spec import ClusterSpec
 from beryl.cluster.surroundings import Surroundings
 from beryl.journal.folder import make_folder
@@ -98,7 +98,7 @@ class Coordinator:
             folders = " or ".join(str(self._spec.folder_of(each)) for each in copies)
             return (
                 f"the journal of {source} that has all acknowledged records is not in {folders}; "
-                f"restore it, or remove {self._spec.data / SITE_FILE} to go on with what is there"
+                "restore it, or go on with what is there by beryl up --salvage"
             )
         return self.registrar.fault or self._liaison.deadlock
 

@@ -73,6 +73,7 @@ class Host:
         self._loop = asyncio.get_running_loop()
         self._commit_soon = shift.guard(self.commit)
         self._commit_due = False
+        self._floodgate = gate
         self._ticks = 0
         shift.on_end(self.listener.close)
 
@@ -118,7 +119,9 @@ class Host:
         if self.store.is_dirty:
             self.publish([event for step in self._make_durable() for event in step.events])
             self.listener.flush()
-            self.store.rotate_if_full()
+            # What a failover may yet drop thus lies in the last two, which are never archived.
+            if self.store.segment_start <= self._floodgate.safe:
+                self.store.rotate_if_full()
 
     def follow(
         self, source: str, after: int, act: Callable[[str, list[m.Event]], None], pings: bool

@@ -189,7 +189,7 @@ def _shard(directory: Directory, given: m.OptionClass, shards: int) -> int | Non
 
 def check_shard(shard: int, shards: int) -> int:
     if not 0 <= shard < shards:
-        raise InputError(f"there is no shard {shard}; they run from 0 to {shards - 1}")
+        raise InputError(f"there is no shard {shard}; choose from 0 to {shards - 1}")
     return shard
 
 

@@ -16,6 +16,9 @@ from beryl.journal.label import read_label
 from beryl.model.errors import InputError
 from beryl.model.sources import COORDINATOR
 
+# These may hold records that were never acknowledged, and that another copy has replaced.
+LEAST_KEPT = 2
+
 _POINTER_FILE = "archive.path"
 
 
@@ -27,7 +30,7 @@ def archived_segments(folder: Path) -> list[Path]:
     return files(archive, SEGMENT_SUFFIX)
 
 
-def archive_segments(folder: Path, root: Path, keep: int) -> list[Path]:
+def archive_segments(folder: Path, root: Path, keep: int = LEAST_KEPT) -> list[Path]:
     """Returns what it moved. The exchange may be running, and copies may share one archive."""
     segments, snapshots = files(folder, SEGMENT_SUFFIX), files(folder, SNAPSHOT_SUFFIX)
     if not segments or read_label(folder).partial:

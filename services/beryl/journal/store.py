@@ -73,6 +73,11 @@ class Store:
         return self.writer.durable
 
     @property
+    def segment_start(self) -> int:
+        """The number of records before the segment that is being written."""
+        return self.writer.start
+
+    @property
     def is_dirty(self) -> bool:
         return bool(self._steps)
 

@@ -61,7 +61,7 @@ class Writer:
                 self._trim()
 
     def _open(self, path: Path, offset: int) -> None:
-        self.path = path
+        self.path, self.start = path, int(path.stem) - 1
         self.offset = self._durable_offset = self._allocated = offset
         self._descriptor = os.open(path, os.O_RDWR)
         try:

@@ -189,5 +189,5 @@ class Faults:
 
     def _archive(self) -> str:
         folders = map(self._spec.folder_of, self._spec.copy_names)
-        moved = sum(len(archive_segments(each, self._archive_root, 1)) for each in folders)
+        moved = sum(len(archive_segments(each, self._archive_root)) for each in folders)
         return f"the operator archives {moved} segments"

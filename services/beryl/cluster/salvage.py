@@ -1,0 +1,60 @@
+"""The last resort of a site that has lost acknowledged records: it takes over from itself."""
+
+import itertools
+import secrets
+import shutil
+from pathlib import Path
+
+from beryl.cluster.site_file import read_site, write_site
+from beryl.cluster.site_roles import as_lone_primary
+from beryl.cluster.spec import ClusterSpec
+from beryl.journal.disk import REAL_DISK
+from beryl.journal.folder import DROPPED_FOLDER, SEGMENT_SUFFIX, files, make_folder, sync_path
+from beryl.journal.frames import JournalError
+from beryl.journal.label import Label, read_label, write_label
+from beryl.journal.replay import check_bytes
+from beryl.model import enums as e
+from beryl.model import messages as m
+
+
+def as_salvaged(spec: ClusterSpec) -> None:
+    """Its start then cuts the journals to ends that agree, and begins a term, like a promotion."""
+    as_lone_primary(spec)
+    site = read_site(spec.data) or m.Site()
+    spec = spec.grown(site.shards)
+    leased = {each for lease in site.leases for each in (lease.primary, lease.standby) if each}
+    for source in spec.source_names:
+        first = spec.folder_of(source)
+        folders = dict.fromkeys([first, *map(spec.folder_of, spec.copies_of(source))])
+        best = max(folders, key=lambda each: _worth(each, leased))
+        if best != first:
+            _replace(first, best)
+    # Under another name, no second site that knew the lost records will follow it.
+    site.exchange, site.role = secrets.token_hex(8), e.SITE_ROLE_REHEARSAL
+    write_site(spec.data, site)
+
+
+def _worth(folder: Path, leased: set[str]) -> tuple[bool, int]:
+    """A copy that a lease names has every acknowledged record. Of the others, the longest wins."""
+    try:
+        label = read_label(folder)
+        if folder.is_dir() and files(folder, SEGMENT_SUFFIX) and not label.partial:
+            return label.identity in leased, check_bytes(folder).end.record
+    except JournalError:
+        pass
+    return False, -1
+
+
+def _replace(folder: Path, other: Path) -> None:
+    """A takeover goes on from the first copy of each journal. What was there is kept."""
+    if folder.exists():
+        aside = (folder.parent / DROPPED_FOLDER / f"{folder.name}-{n}" for n in itertools.count(1))
+        make_folder(folder.parent / DROPPED_FOLDER)
+        folder.rename(next(each for each in aside if not each.exists()))
+    make_folder(folder)
+    write_label(folder, Label(partial=True), REAL_DISK)
+    for path in other.iterdir():
+        if path.is_file() and not (folder / path.name).exists():
+            sync_path(shutil.copyfile(path, folder / path.name))
+    write_label(folder, Label(led=read_label(other).led, grouped=True), REAL_DISK)
+    sync_path(folder.parent)
