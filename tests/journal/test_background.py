@@ -1,12 +1,17 @@
 """Snapshots that a forked process writes while trading goes on."""
 
+import os
+import signal
+
 import psutil
 
+from beryl.journal import background
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of, state_hash
 from beryl.journal.snapshots import read_snapshot
 from beryl.journal.store import Store
 from tests.journal.writing import NAME, new_store, order, snapshots, stop, stopping
+from tests.support.waiting import until
 
 
 def rotate(store):
@@ -43,6 +48,23 @@ def test_one_that_cannot_be_written_costs_nothing_but_a_longer_replay(tmp_path):
     assert snapshots(tmp_path) == list(tmp_path.glob("*.draft")) == []
     with stopping(Store(tmp_path, NAME)) as reopened:
         assert hash_of(reopened.machine) == hash_of(store.machine)
+
+
+def test_one_that_hangs_as_it_is_forked_gives_way_to_the_next(tmp_path, monkeypatch):
+    hooks = [signal.pause]
+    os.register_at_fork(after_in_child=lambda: [hook() for hook in hooks])
+    with stopping(new_store(tmp_path, segment_bytes=1)) as store:
+        with monkeypatch.context() as patch:
+            patch.setattr(background, "_START_SECONDS", 0.2)
+            try:
+                child = rotate(store)
+            finally:
+                hooks.clear()
+        until(lambda: not store.snapshots.is_busy())
+        assert not child.is_running() and snapshots(tmp_path) == []
+        store.checkpoint()
+        store.snapshots.is_busy(wait=True)
+        assert store.snapshots.forks and len(snapshots(tmp_path)) == 1
 
 
 def test_it_does_not_outlive_the_store(tmp_path):

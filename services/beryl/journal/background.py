@@ -10,6 +10,7 @@ import logging
 import mmap
 import os
 import signal
+import time
 import warnings
 from pathlib import Path
 from typing import NoReturn
@@ -21,6 +22,7 @@ from beryl.journal.snapshots import adopt_draft, remove_drafts, write_draft
 from beryl.model import messages as m
 from beryl.wire import encode
 
+_START_SECONDS = 10.0
 _LONGEST_SECONDS = 600
 _NICENESS = 10
 _HASH_LENGTH = 64
@@ -42,6 +44,9 @@ class Snapshotter:
 
     def is_busy(self, wait: bool = False) -> bool:
         """Puts the snapshot in its place, if it has been written by now."""
+        if self._child is not None and self._child.is_stuck:
+            log.error("the snapshot at record %d did not begin", self._child.at.record)
+            self.cancel()
         child = self._child
         if child is None or (status := child.status(wait)) is None:
             return child is not None
@@ -86,6 +91,7 @@ class _Child:
     def __init__(self, folder: Path, at: Position, machine: Machine, disk: Disk) -> None:
         self.at = at
         self._shared = mmap.mmap(-1, _HASH_LENGTH)
+        self._deadline = time.monotonic() + _START_SECONDS
         with warnings.catch_warnings():
             # The warning is of locks that other threads hold, and the child takes none.
             warnings.simplefilter("ignore", DeprecationWarning)
@@ -96,6 +102,11 @@ class _Child:
     @property
     def state_hash(self) -> str:
         return self._shared[:].decode()
+
+    @property
+    def is_stuck(self) -> bool:
+        """Libraries' hooks run in it first, and may wait for a lock that another thread held."""
+        return not self._shared[0] and time.monotonic() > self._deadline
 
     def status(self, wait: bool) -> int | None:
         """None while it is still at work."""
@@ -119,6 +130,7 @@ class _Child:
             signal.alarm(_LONGEST_SECONDS)
             os.nice(_NICENESS)
             gc.disable()
+            self._shared[:] = state_hash(b"").encode()  # It has begun, and can hash.
             state = encode(machine.snapshot())
             write_draft(folder, self.at, state, disk)
             self._shared[:] = state_hash(state).encode()
