@@ -145,7 +145,7 @@ class Copy:
 
     async def _serve(self, role: Following | Leading) -> None:
         self._role = role
-        log.info("process %d is %s", os.getpid(), type(role).__name__.lower())
+        log.info("it is %s", type(role).__name__.lower())
         self.roster.report()
         await role.shift.outcome()
         if not role.is_sound:
