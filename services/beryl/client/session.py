@@ -81,8 +81,8 @@ class Session:
     async def abandon(self) -> None:
         """Goes without logging out."""
         self._fail(UnavailableError(CLOSED))
-        self._task.cancel()
-        await asyncio.wait([self._task])
+        while self._task.cancel():  # A call that fails at the same moment may swallow one.
+            await asyncio.wait([self._task], timeout=_HEARTBEAT_SECONDS)
 
     def submit(self, action: Action[R]) -> "asyncio.Future[R]":
         if self._error is not None:
