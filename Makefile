@@ -17,7 +17,7 @@ test: install
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
-	nice -n 19 $(BIN)/pytest -q -m "not ray" -p no:cacheprovider > build/tests.log 2>&1 & \
+	nice -n 19 $(BIN)/pytest -q -m "not ray and not long" -p no:cacheprovider > build/tests.log 2>&1 & \
 	$(BIN)/pytest -m "ray and not long"; status=$$?; wait $$! || status=1; cat build/tests.log; exit $$status
 endif
 

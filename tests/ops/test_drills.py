@@ -15,10 +15,10 @@ _PATIENCE = 280
 # Those of a row share an exchange. site-loss is the first half of failback.
 SHORT = [
     ("kill-shard", "kill-risk", "kill-gateway", "kill-standby", "freeze-shard", "kill-coordinator"),
-    ("full-disk", "partition"),
-    ("site-loss-async",),
 ]
 LONG = [
+    ("full-disk", "partition"),
+    ("site-loss-async",),
     ("lose-disk", "rolling-restart", "move-class", "kill-node", "kill-head"),
     ("failback",),
 ]

@@ -84,6 +84,7 @@ def test_a_wheel_built_with_no_compiler_runs_interpreted(git, tmp_path):
     run(beryl, "scenario", SCENARIOS, cwd=tmp_path)
 
 
+@pytest.mark.long
 def test_an_install_from_git_runs_a_demo_on_the_compiled_core(git, tmp_path):
     """It builds the last commit, and not the working files."""
     tool(sysconfig.get_config_var("CC").split()[0])
