@@ -47,10 +47,8 @@ class ShardHost(DirectedHost):
             self._dispatcher = Dispatcher(self._shard.market, broker, gate, self.shift, self.apply)
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_stamp = 0
-        self._engine_stage, self._requests = (
-            metrics.STAGE.labels("engine"),
-            counting.Requests("shard"),
-        )
+        self._engine_stage = metrics.STAGE.labels("engine")
+        self._requests = counting.Requests("shard")
         self._outcomes = counting.Outcomes(self.name)
 
     async def start(self) -> None:

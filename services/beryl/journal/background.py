@@ -93,7 +93,7 @@ class _Child:
         self._shared = mmap.mmap(-1, _HASH_LENGTH)
         self._deadline = time.monotonic() + _START_SECONDS
         with warnings.catch_warnings():
-            # The warning is of locks that other threads hold, and the child takes none.
+            # The warning is of locks that other threads hold, which `is_stuck` allows for.
             warnings.simplefilter("ignore", DeprecationWarning)
             self._pid = os.fork()
         if self._pid == 0:

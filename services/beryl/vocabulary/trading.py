@@ -65,9 +65,10 @@ def order(
     In place of a symbol, legs such as [(1, CALL_50), (-1, CALL_55)] make it a complex order.
     """
     request = plain_order(id, symbol, side, size, price, time_in_force)
-    if origin is not None or directed_to:
-        request.origin = 0 if origin is None else _ORIGINS[origin]
-        request.directed_to = directed_to and short(directed_to, "MPID")
+    if origin is not None:
+        request.origin = _ORIGINS[origin]
+    if directed_to:
+        request.directed_to = short(directed_to, "MPID")
     if post_only or dnr or iso or attributable or closing or mvp is not None:
         request.post_only, request.dnr, request.iso = bool(post_only), bool(dnr), bool(iso)
         request.attributable, request.closing = bool(attributable), bool(closing)
