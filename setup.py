@@ -104,4 +104,4 @@ def extensions() -> list[Any]:
 
 
 generate()
-setup(ext_modules=extensions())
+setup(ext_modules=extensions(), options={"build_ext": {"parallel": str(os.cpu_count() or 1)}})

@@ -26,11 +26,10 @@ def codec_module(schema: Schema) -> Iterator[str]:
         ("WRITERS", "write", "[BytesWriter, Any], None"),
         ("READERS", "read", "[Reader, i64], Any"),
     ):
-        yield f"\n\n{table}: Final[dict[type, Callable[{signature}]]] = {{"
-        yield from (
-            f"    m.{each.name}: {verb}_{snake_case(each.name)}," for each in schema.messages
-        )
-        yield "}"
+        # mypyc's code for one long display grows with the square of its length.
+        yield f"\n\n{table}: Final[dict[type, Callable[{signature}]]] = {{}}"
+        for each in schema.messages:
+            yield f"{table}[m.{each.name}] = {verb}_{snake_case(each.name)}"
     yield "\n# Each gRPC method's path and response, by its request."
     yield "METHODS: Final[dict[type, tuple[str, type]]] = {"
     yield from (
