@@ -6,6 +6,8 @@ from collections import deque
 
 import pytest
 
+from beryl.journal.archive import archive_segments, archived_segments
+from beryl.journal.frames import JournalError
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of
 from beryl.journal.mirror import Mirror
@@ -13,7 +15,7 @@ from beryl.journal.store import Store
 from beryl.model import messages as m
 from beryl.replication.feed import Feed
 from beryl.replication.pursuit import Pursuit
-from tests.journal.writing import NAME, new_store, order, segments, stopping, trade
+from tests.journal.writing import NAME, events_of, new_store, order, segments, stopping, trade
 
 
 class Pair:
@@ -99,13 +101,36 @@ def test_one_that_is_far_behind_is_sent_a_snapshot(primary):
         pair.assert_equal()
 
 
-def test_an_empty_one_starts_over_if_the_start_is_archived_unless_a_lease_names_it(primary):
+def trade_and_archive(primary):
     trade(primary, range(5, 60))
-    segments(primary.folder)[0].unlink()
+    assert len(archive_segments(primary.folder, primary.folder.with_name("archive"))) > 2
+    primary.reopen(lambda: None)  # It then has no records in memory.
+
+
+def test_one_that_is_behind_the_archive_gets_the_whole_history_from_it(primary):
+    with clone(primary) as follower:
+        trade_and_archive(primary)
+        Pair(primary, follower).assert_equal()
+        assert events_of(follower) == events_of(primary)
+
+
+def test_it_starts_over_if_the_archive_has_a_gap(primary):
+    with clone(primary) as follower:
+        trade_and_archive(primary)
+        archived_segments(primary.folder)[-1].unlink()
+        with pytest.raises(JournalError):
+            Pair(primary, follower)
+        Pair(primary, follower).assert_equal()
+        assert follower.tape.start() == primary.tape.start()
+
+
+def test_an_empty_one_starts_over_if_the_start_is_archived_unless_a_lease_names_it(primary):
+    trade_and_archive(primary)
     with stopping(Store(primary.folder.with_name("b"), NAME)) as follower:
         Pair(primary, follower, is_counted_on=True)
         assert follower.position.record == 0
         Pair(primary, follower).assert_equal()
+        assert follower.tape.start() == primary.tape.start()
 
 
 def test_a_state_that_has_diverged_is_found_and_replaced(primary):

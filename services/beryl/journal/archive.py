@@ -18,13 +18,12 @@ from beryl.model.sources import COORDINATOR
 
 # These may hold records that were never acknowledged, and that another copy has replaced.
 LEAST_KEPT = 2
-
-_POINTER_FILE = "archive.path"
+POINTER_FILE = "archive.path"
 
 
 def archived_segments(folder: Path) -> list[Path]:
     try:
-        archive = Path(os.fsdecode((folder / _POINTER_FILE).read_bytes().rstrip(b"\n")))
+        archive = Path(os.fsdecode((folder / POINTER_FILE).read_bytes().rstrip(b"\n")))
     except FileNotFoundError:
         return []
     return files(archive, SEGMENT_SUFFIX)
@@ -51,7 +50,7 @@ def archive_segments(folder: Path, root: Path, keep: int = LEAST_KEPT) -> list[P
     moved = segments[: min(spent, max(len(segments) - keep, 0))]
     for segment in moved:
         _store(segment, archive / segment.name)
-    _write_beside_others(folder / _POINTER_FILE, os.fsencode(archive) + b"\n")
+    _write_beside_others(folder / POINTER_FILE, os.fsencode(archive) + b"\n")
     for segment in moved:
         segment.unlink()
         sync_path(folder)

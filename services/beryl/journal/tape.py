@@ -1,13 +1,16 @@
 """Reads a journal's records as they were written, for another copy to store."""
 
+import contextlib
 import os
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from itertools import takewhile
 from pathlib import Path
+from typing import BinaryIO
 
 from beryl.journal import frames
+from beryl.journal.archive import archived_segments
 from beryl.journal.bookmarks import Bookmarks
 from beryl.journal.folder import SEGMENT_SUFFIX, SNAPSHOT_SUFFIX, files
 from beryl.journal.frames import JournalError, Position
@@ -26,7 +29,10 @@ def to_position(mark: m.Mark) -> Position:
 
 
 class Tape:
-    """A follower that keeps up is served from memory, even before a record has been synced."""
+    """A follower that keeps up is served from memory, even before a record has been synced.
+
+    One that has fallen far behind is served from the archive, so that its history has no hole.
+    """
 
     def __init__(self, folder: Path, bookmarks: Bookmarks, end: Position) -> None:
         self._folder = folder
@@ -34,6 +40,8 @@ class Tape:
         self._end = end
         self._recent: deque[tuple[int, bytes]] = deque()
         self._recent_bytes = 0
+        # The archive is of no use to a follower that is no further on. An empty one is spared it.
+        self._unserved = 0
 
     @property
     def head(self) -> int:
@@ -50,15 +58,15 @@ class Tape:
         return to_mark(frames.read_segment_header(files(self._folder, SEGMENT_SUFFIX)[0])[1])
 
     def mark_at(self, record: int) -> m.Mark | None:
-        """None for a record that is archived or yet to come."""
+        """None for a record that it cannot go on from, or that is yet to come."""
         if record >= self.head:
             return to_mark(self._end) if record == self.head else None
         path = self._segment_after(record)
         if path is None:
             return None
-        reached = frames.read_segment_header(path)[1]
-        offset = self._bookmarks.before(path, reached, "record", record - 1).offset
-        with path.open("rb") as file:
+        with self._reading(path, record) as file:
+            reached = frames.read_segment_header(path)[1]
+            offset = self._bookmarks.before(path, reached, "record", record - 1).offset
             while reached.record < record:
                 length, reached = frames.peek_frame(file, path, offset)
                 offset += length
@@ -95,19 +103,38 @@ class Tape:
         path = self._segment_after(after)
         if path is None:
             raise JournalError(f"{self._folder} no longer holds record {after + 1}")
-        start = frames.read_segment_header(path)[1]
-        first, record, _ = self._bookmarks.before(path, start, "record", after)
-        with path.open("rb") as file:
+        with self._reading(path, after) as file:
+            start = frames.read_segment_header(path)[1]
+            first, record, _ = self._bookmarks.before(path, start, "record", after)
             offset, size = first, os.fstat(file.fileno()).st_size
             while record <= after or (record < through and offset < min(first + budget, size)):
                 length, reached = frames.peek_frame(file, path, offset)
                 offset, record = offset + length, reached.record
                 first = offset if record <= after else first
+            self._bookmarks.leave(path, offset, record, reached.sequence)
             file.seek(first)
             return file.read(offset - first), record
 
+    @contextlib.contextmanager
+    def _reading(self, path: Path, after: int) -> Iterator[BinaryIO]:
+        """Where the archive has a gap, the follower must start over when it is back."""
+        try:
+            with path.open("rb") as file:
+                yield file
+        except (JournalError, OSError):
+            if path.parent != self._folder:
+                self._unserved = max(self._unserved, after)
+            raise
+
     def _segment_after(self, record: int) -> Path | None:
         """The one that holds the record after this one."""
-        segments = files(self._folder, SEGMENT_SUFFIX)
-        at = bisect_right(segments, record + 1, key=lambda each: int(each.stem))
-        return segments[at - 1] if at else None
+        own = _last_from(files(self._folder, SEGMENT_SUFFIX), record + 1)
+        if own is not None or record <= self._unserved:
+            return own
+        return _last_from(archived_segments(self._folder), record + 1)
+
+
+def _last_from(segments: list[Path], record: int) -> Path | None:
+    """The last that starts no later than a record."""
+    at = bisect_right(segments, record, key=lambda each: int(each.stem))
+    return segments[at - 1] if at else None
