@@ -6,6 +6,7 @@ import signal
 import psutil
 
 from beryl.journal import background
+from beryl.journal.folder import FolderLock
 from beryl.journal.inspection import check_journal
 from beryl.journal.machines import hash_of, state_hash
 from beryl.journal.snapshots import read_snapshot
@@ -50,21 +51,39 @@ def test_one_that_cannot_be_written_costs_nothing_but_a_longer_replay(tmp_path):
         assert hash_of(reopened.machine) == hash_of(store.machine)
 
 
-def test_one_that_hangs_as_it_is_forked_gives_way_to_the_next(tmp_path, monkeypatch):
+def rotate_and_hang(store, monkeypatch):
     hooks = [signal.pause]
     os.register_at_fork(after_in_child=lambda: [hook() for hook in hooks])
+    with monkeypatch.context() as patch:
+        patch.setattr(background, "_START_SECONDS", 0.2)
+        try:
+            return rotate(store)
+        finally:
+            hooks.clear()
+
+
+def test_one_that_hangs_as_it_is_forked_gives_way_to_the_next(tmp_path, monkeypatch):
     with stopping(new_store(tmp_path, segment_bytes=1)) as store:
-        with monkeypatch.context() as patch:
-            patch.setattr(background, "_START_SECONDS", 0.2)
-            try:
-                child = rotate(store)
-            finally:
-                hooks.clear()
+        child = rotate_and_hang(store, monkeypatch)
         until(lambda: not store.snapshots.is_busy())
         assert not child.is_running() and snapshots(tmp_path) == []
         store.checkpoint()
         store.snapshots.is_busy(wait=True)
         assert store.snapshots.forks and len(snapshots(tmp_path)) == 1
+        for forks in True, False:
+            rotate_and_hang(store, monkeypatch)
+            until(lambda: not store.snapshots.is_busy())
+            assert store.snapshots.forks == forks
+
+
+def test_one_that_hangs_does_not_keep_the_folder_locked(tmp_path, monkeypatch):
+    store = new_store(tmp_path, segment_bytes=1)
+    rotate_and_hang(store, monkeypatch)
+    try:
+        store._lock.release()  # As the death of its process would.
+        FolderLock(tmp_path).release()
+    finally:
+        store.abandon()
 
 
 def test_it_does_not_outlive_the_store(tmp_path):

@@ -102,6 +102,8 @@ class Part:
         self._service: Service | None = None
         self._failure = ""
         self._measure: Callable[[], bool] | None = None
+        # Snapshots are forked. gRPC reads this when it is imported, which here it has yet to be.
+        os.environ["GRPC_ENABLE_FORK_SUPPORT"] = "0"
         log_to(log_path or spec.logs / f"{name}.log", name)
         if spec.otlp:
             TRACER.export_to(spec.otlp, name, spec.traces_per_second)

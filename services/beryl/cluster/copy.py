@@ -67,6 +67,8 @@ class Copy:
         alarms = [self.fault] if self.fault else []
         if self.store is not None:
             alarms += map(quarantine_phrase, self.store.quarantined)
+            if self._surroundings.forks and not self.store.snapshots.forks:
+                alarms.append("a snapshot has failed in the background, so each now pauses it")
         if self._mirror is not None and self._mirror.divergence:
             alarms.append(f"it has had to take the primary's state: {self._mirror.divergence}")
         return alarms

@@ -40,8 +40,6 @@ def silent_environment(home: Path) -> dict[str, str]:
         "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
         # Ray lowers its workers' priority by default, and ours are the latency-critical part.
         "RAY_worker_niceness": "0",
-        # Snapshots are written by forked processes, in which gRPC must not start again.
-        "GRPC_ENABLE_FORK_SUPPORT": "0",
     }
 
 

@@ -34,24 +34,27 @@ class Snapshotter:
     """Takes one snapshot at a time."""
 
     def __init__(self, folder: Path, disk: Disk) -> None:
-        # Whether snapshots are written in the background. One failure ends that.
+        # Whether they are written in the background. A failure ends that, or two hangs in a row.
         self.forks = False
         # Of the last snapshot that it has put in place.
         self.latest: m.Digest | None = None
         self._folder = folder
         self._disk = disk
         self._child: _Child | None = None
+        self._has_hung = False
 
     def is_busy(self, wait: bool = False) -> bool:
         """Puts the snapshot in its place, if it has been written by now."""
         if self._child is not None and self._child.is_stuck:
             log.error("the snapshot at record %d did not begin", self._child.at.record)
             self.cancel()
+            self.forks, self._has_hung = not self._has_hung, True
         child = self._child
         if child is None or (status := child.status(wait)) is None:
             return child is not None
         self._child = None
         if status == os.EX_OK:
+            self._has_hung = False
             self._adopt(child.at, child.state_hash)
         else:
             log.error("the snapshot at record %d was not written", child.at.record)
@@ -105,7 +108,7 @@ class _Child:
 
     @property
     def is_stuck(self) -> bool:
-        """Libraries' hooks run in it first, and may wait for a lock that another thread held."""
+        """Python's own hooks run in it first, and may wait for a lock that another thread held."""
         return not self._shared[0] and time.monotonic() > self._deadline
 
     def status(self, wait: bool) -> int | None:
@@ -124,7 +127,7 @@ class _Child:
     def _write(self, folder: Path, machine: Machine, disk: Disk) -> NoReturn:
         status = os.EX_IOERR
         try:
-            # It must not keep the folder's lock, or a link, open after its parent has died.
+            # It must not keep a link open after its parent has died.
             os.closerange(0, os.sysconf("SC_OPEN_MAX"))
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.alarm(_LONGEST_SECONDS)

@@ -5,6 +5,7 @@ import fcntl
 import os
 import time
 from pathlib import Path
+from typing import ClassVar
 
 from beryl.journal.disk import REAL_DISK, Disk
 from beryl.journal.frames import JournalError
@@ -86,17 +87,21 @@ def sync_path(path: Path, disk: Disk = REAL_DISK) -> None:
 
 
 class FolderLock:
-    """The kernel drops it when its holder dies. `patience` lets a dying holder finish dying."""
+    """The kernel drops it when its holder dies. `patience` lets a dying holder finish dying.
+
+    It is a POSIX lock, so that a forked child which hangs does not keep it. Such a lock does not
+    bar its own process, and ends if that closes the file anywhere; `_held` sees to both.
+    """
+
+    _held: ClassVar[dict[Path, "FolderLock"]] = {}
 
     def __init__(self, folder: Path, patience: float = 0.0, disk: Disk = REAL_DISK) -> None:
         make_folder(folder, disk)
-        self._descriptor = os.open(folder / "lock", os.O_RDWR | os.O_CREAT, 0o644)
+        self._path, self._descriptor = folder.resolve() / "lock", -1
         deadline = time.monotonic() + patience
-        while not self._try_lock():
+        while holder := self._try_lock():
             if time.monotonic() >= deadline:
-                holder = os.read(self._descriptor, 32).decode(errors="replace").strip()
-                self.release()
-                raise JournalError(f"{folder} is in use by process {holder or 'unknown'}")
+                raise JournalError(f"{folder} is in use by process {holder}")
             time.sleep(0.02)
         os.ftruncate(self._descriptor, 0)
         with contextlib.suppress(OSError):  # A full disk has no room even for this.
@@ -106,10 +111,21 @@ class FolderLock:
         descriptor, self._descriptor = self._descriptor, -1
         if descriptor >= 0:
             os.close(descriptor)
+        if self._held.get(self._path) is self:
+            del self._held[self._path]
 
-    def _try_lock(self) -> bool:
+    def _try_lock(self) -> str:
+        """Returns the id of the process that is in the way, if one is."""
+        if self._held.setdefault(self._path, self) is not self:
+            return str(os.getpid())
         try:
-            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o644)
+            fcntl.lockf(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            return False
-        return True
+            holder = os.read(self._descriptor, 32).decode(errors="replace").strip()
+            self.release()
+            return holder or "unknown"
+        except OSError:
+            self.release()
+            raise
+        return ""

@@ -16,6 +16,7 @@ from beryl.journal.folder import (
     SNAPSHOT_SUFFIX,
     FolderLock,
     files,
+    sync_path,
     write_atomically,
 )
 from beryl.journal.frames import JournalError, Position
@@ -175,6 +176,7 @@ class Store:
     def _open(self) -> None:
         folder = self.folder
         remove_drafts(folder)
+        sync_path(folder, self.disk)  # The last run may have named a file, and failed to sync that.
         if self.label.partial:
             self._remove_journal()
         if not files(folder, SEGMENT_SUFFIX) and not files(folder, SNAPSHOT_SUFFIX):
