@@ -1,5 +1,6 @@
 """The blocking client against a running exchange."""
 
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
@@ -113,6 +114,13 @@ def test_requests_whose_answers_were_lost_have_one_effect(live):
 def test_a_client_passes_over_a_gateway_that_is_down(live, nobody):
     client = live.client(address=[nobody, live.addresses[1]])
     assert client.order(live.new_class().symbol, "buy", 1, "1.00").accepted
+
+
+def test_a_client_gets_past_an_address_that_says_nothing(live):
+    """As that of a site that is destroyed does, for longer than the client's patience."""
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        dead = f"127.0.0.1:{silent.getsockname()[1]}"
+        assert live.client(address=[dead, *live.addresses], patience=0).open_orders() == []
 
 
 def test_a_client_gives_up_when_its_patience_ends(live, nobody):

@@ -21,8 +21,11 @@ _OPTIONS = (
     ("grpc.enable_http_proxy", 0),
     ("grpc.enable_retries", 0),
     ("grpc.use_local_subchannel_pool", 1),
-    ("grpc.keepalive_time_ms", 10_000),
-    ("grpc.keepalive_timeout_ms", 10_000),
+    # A site that is destroyed refuses nothing. These bound the wait for it, and the first is
+    # gRPC's name for the time that a connection may take.
+    ("grpc.min_reconnect_backoff_ms", 3_000),
+    ("grpc.keepalive_time_ms", 5_000),
+    ("grpc.keepalive_timeout_ms", 5_000),
     ("grpc.http2.max_pings_without_data", 0),
 )
 CLOSED = "the client is closed"
@@ -140,19 +143,20 @@ class Connection:
 
 
 class Attempts:
-    """One operation's tries, which end when it has failed for longer than the patience allows."""
+    """One operation's tries, which end once the patience is spent and each address has had one."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._channel: grpc.aio.Channel | None = None
         self._failing_since: float | None = None
+        self._failures = 0
 
     def channel(self) -> grpc.aio.Channel:
         self._channel = self._connection._current()
         return self._channel
 
     def succeeded(self) -> None:
-        self._failing_since = None
+        self._failing_since, self._failures = None, 0
 
     async def failed(self, error: grpc.aio.AioRpcError | None) -> None:
         """Returns when it is time to try again. None stands for a stream that merely ended."""
@@ -160,7 +164,9 @@ class Attempts:
             raise _FINAL_ERRORS[error.code()](error.details()) from None
         connection = self._connection
         self._failing_since = self._failing_since or time.monotonic()
-        if time.monotonic() - self._failing_since >= connection.patience:
+        self._failures += 1
+        is_late = time.monotonic() - self._failing_since >= connection.patience
+        if is_late and self._failures >= len(connection._addresses):
             where = " or ".join(connection._addresses)
             cause = "the stream ended" if error is None else error.details()
             raise UnavailableError(f"cannot reach the exchange at {where}: {cause}") from None
