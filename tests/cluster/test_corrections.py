@@ -21,9 +21,10 @@ def test_fix_and_its_drop_copy_hear_of_each_correction(live):
     fill = member.expect("150=1")
     drop.expect("150=1")
     where = "--dir", live.folder
-    beryl_json(
+    made = beryl_json(
         "reallocate", fill[1003], "--clearing-firm", "NEW", *where, "--token", member.port.token
     )
+    assert (made["side"], made["clearing_firm"], made["closing"]) == ("buy", "NEW", False)
     assert beryl_json("admin", "adjust", fill[1003], "0.90", *where)["price"] == "0.90"
     live.kill("shard-0")
     assert beryl_json("admin", "nullify", fill[1003], *where)["ruling"] == "nullified"

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 as_operator = supplied_by(connect, port="operator")
 
 _SHOWN = "trade_id", "symbol", "size", "traded_price", "ground", "ruling", "price", "text"
+_CLEARING = "trade_id", "symbol", "side", "clearing_firm", "clearing_account", "account", "closing"
 
 
 @supplied_by(connect)
@@ -49,7 +50,7 @@ def reallocate(
         account=account,
         closing=closing,
     )
-    emit(as_json, made, *_table([made]))
+    emit(as_json, made, *_table([made], _CLEARING))
 
 
 @as_operator
@@ -73,8 +74,8 @@ def corrections(client: "Client", as_json: Json = False) -> None:
     emit(as_json, {"corrections": made}, *_table(made))
 
 
-def _table(made: list[Correction]) -> list[str]:
-    return table(_SHOWN, ([getattr(each, name) for name in _SHOWN] for each in made))
+def _table(made: list[Correction], shown: tuple[str, ...] = _SHOWN) -> list[str]:
+    return table(shown, ([getattr(each, name) for name in shown] for each in made))
 
 
 COMMANDS = review, reallocate

@@ -16,6 +16,7 @@ class Correction:
 
     `price` is the trade's from now on. `ground` is obvious, catastrophic, operator, clearing or
     stock-leg. Only the operator is told the `author`, which is the port that asked.
+    A reallocation also has the `side`, and all that now holds of its clearing.
     """
 
     trade_id: int
@@ -29,6 +30,11 @@ class Correction:
     text: str
     author: str
     stamp: int
+    side: str = ""
+    clearing_firm: str = ""
+    clearing_account: str = ""
+    account: str = ""
+    closing: bool = False
 
 
 def review(
@@ -77,6 +83,7 @@ def corrections() -> Action[list[Correction]]:
 
 
 def correction_of(made: m.Correction) -> Correction:
+    details = made.details or m.Details()
     return Correction(
         made.trade_id,
         made.symbol,
@@ -89,6 +96,11 @@ def correction_of(made: m.Correction) -> Correction:
         made.text,
         made.author,
         made.stamp,
+        e.SIDE_WORDS.get(made.side, ""),
+        details.clearing_firm,
+        details.clearing_account,
+        details.account,
+        made.closing,
     )
 
 
