@@ -89,12 +89,10 @@ function drawCell(cell, quote, [, place, tint]) {
   cell.className = symbol && symbol === view.symbol ? `${tint} chosen` : tint;
 }
 
-const clipped = (text) => (text.length > 23 ? `${text.slice(0, 22)}…` : text);
-
 function drawLists({ trades, strategies, auctions, now }) {
   table($("trades"), {
     "<Time": (row) => tinted("dim", clock(row[0])),
-    "<Series": (row) => clipped(instrument(row[1])),
+    "<Series": (row) => instrument(row[1]),
     Size: (row) => count(row[2]),
     Price: (row) => row[3],
     "< ": (row) => tinted("info", row[4].slice(0, 9)),
@@ -104,7 +102,7 @@ function drawLists({ trades, strategies, auctions, now }) {
   table($("auctions"), {
     "<State": (row) => (row[5] > now ? tinted("warn", "running") : tinted("dim", "ended")),
     "<Kind": (row) => row[1],
-    "<Series": (row) => clipped(instrument(row[0])),
+    "<Series": (row) => instrument(row[0]),
     Size: (row) => tinted(row[2], `${row[2]} ${count(row[3])}`),
     Price: (row) => row[4],
   }, auctions, "No auction since this page opened");
