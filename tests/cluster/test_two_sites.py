@@ -38,7 +38,7 @@ class Sites:
     def follower_status(self):
         return beryl_json("dr", "status", self.second)
 
-    def until_whole(self, gone=0):
+    def until_whole(self, gone=None):
         until(lambda: not unsettled(self.parts(), gone), "the first site to be whole")
 
     def until_verified(self):
@@ -83,9 +83,9 @@ def test_it_follows_through_a_switchover_and_a_broken_line(sites):
         load.advance()
         assert beryl_json("admin", "switchover", "shard-0", "--dir", first.folder)["epoch"] > epoch
         load.advance()
-        bridge = sites.parts()["bridge"]["pid"]
-        psutil.Process(bridge).kill()
-        sites.until_whole(bridge)
+        bridge = sites.parts()["bridge"]
+        psutil.Process(bridge["pid"]).kill()
+        sites.until_whole({"bridge": bridge})
         load.advance()
     assert load.unanswered == {"buy": [], "sell": []}
     load.check(first)

@@ -73,3 +73,4 @@ def test_a_broken_protocol_fails_its_drill(own_ray, tmp_path, mutant, name, find
     assert not result["passed"]
     assert any(each.startswith(finding) for each in drill["faults"]), drill["faults"]
     assert "FAILED" in Path(drill["report"]).read_text()
+    assert "serving in epoch" in Path(drill["logs"], "first", "shard-0.log").read_text()

@@ -45,7 +45,7 @@ def drill(
         [
             dataclasses.asdict(each)
             | {"passed": each.passed, "report": write_report(each, reports)}
-            for each in run_drills(names, warn)
+            for each in run_drills(names, reports, warn)
         ],
         as_json,
     )

@@ -27,6 +27,8 @@ class Findings:
     misbooked: list[str] = field(default_factory=list)
     # The ids of orders of which the broker's record is not the member's.
     misrouted: list[str] = field(default_factory=list)
+    # The ids of orders of which the member has heard nothing.
+    unanswered: list[str] = field(default_factory=list)
 
     def add(self, other: "Findings") -> None:
         self.lost += other.lost
@@ -34,17 +36,19 @@ class Findings:
         self.missed += other.missed
         self.misbooked += other.misbooked
         self.misrouted += other.misrouted
+        self.unanswered += other.unanswered
 
-    def faults(self, admitted: Iterable[Report] = ()) -> list[str]:
+    def faults(self, admitted: Iterable[Report] = (), may_lose: bool = False) -> list[str]:
         """`admitted` is the loss that the exchange has itself reported."""
         lost, confessed = set(self.lost), set(admitted)
         kinds = {
-            "lost": [_name(each) for each in self.lost if each not in confessed],
+            "lost": [_name(each) for each in self.lost if not (may_lose and each in confessed)],
             "wrongly reported as lost": sorted(map(_name, confessed - lost)),
             "duplicated": list(map(_name, self.duplicated)),
             "never reported": list(map(_name, self.missed)),
             "not on the book as reported": self.misbooked,
             "not routed as reported": self.misrouted,
+            "never answered": self.unanswered,
         }
         return [
             f"{kind}: {len(all_)}, the first being {all_[0]}"
@@ -57,6 +61,7 @@ class Ledger:
     def __init__(self) -> None:
         self.reports: list[Report] = []
         self._requests: Counter[str] = Counter()
+        self._refused: set[str] = set()
 
     @property
     def acknowledged(self) -> int:
@@ -68,19 +73,26 @@ class Ledger:
 
     def read(self, reports: Iterable[Report]) -> None:
         """What has no source was never journaled, and acknowledges nothing."""
-        self.reports += [each for each in reports if each.source]
+        for each in reports:
+            if each.source:
+                self.reports.append(each)
+            else:
+                self._refused.add(each.id)
 
     def audit(self, history: list[Report], open_orders: Iterable[Order]) -> Findings:
         """`history` is all of the member's reports, as the exchange now gives them."""
         told, recorded = Counter(self.reports), set(history)
         leaves = {each.id: each.leaves for each in history if _is_effect(each)}
         booked = {each.id: each.leaves for each in open_orders}
+        heard = self._refused | {each.id for each in told}
         return Findings(
             [each for each in told if each not in recorded],
             [*(each for each, times in told.items() if times > 1), *self._repeats(history)],
             [each for each in history if each not in told],
             [id for id in {**leaves, **booked} if leaves.get(id, 0) != booked.get(id, 0)],
             unsettled_stock(history),
+            # A pair is refused under the id of its agency order.
+            [id for id in self._requests if id.removesuffix(".contra") not in heard],
         )
 
     def _repeats(self, history: list[Report]) -> list[Report]:

@@ -21,13 +21,14 @@ def parts_of(admin: Operator) -> Parts:
     return {each["name"]: each for each in site["parts"]} if site else {}
 
 
-def unsettled(parts: Parts, gone: int = 0) -> list[str]:
-    """The parts that are not yet in their lasting roles, or are still the process `gone`."""
-    odd = [n for n, p in parts.items() if p["role"] not in _SETTLED_ROLES or p["pid"] == gone]
+def unsettled(parts: Parts, gone: Parts | None = None) -> list[str]:
+    """The parts that are not yet in their lasting roles, or are still their processes in `gone`."""
+    old = {(name, each["pid"]) for name, each in (gone or {}).items()}
+    odd = [n for n, p in parts.items() if p["role"] not in _SETTLED_ROLES or (n, p["pid"]) in old]
     return odd if parts else [COORDINATOR]
 
 
-def until_whole(admin: Operator, gone: int = 0) -> Parts:
+def until_whole(admin: Operator, gone: Parts | None = None) -> Parts:
     """Until each source has a primary, and any standby is in sync."""
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while odd := unsettled(parts := parts_of(admin), gone):
@@ -45,8 +46,7 @@ def restart_in_turn(admin: Operator, names: list[str], say: Callable[[str], obje
             raise unknown("part", name, parts)
     names = names or sorted(parts, key=lambda name: parts[name]["role"] == "primary")
     for name in names:
-        pid = parts[name]["pid"]
         say(f"Restarting {name}...")
-        admin.restart(name, pid)
-        parts = until_whole(admin, pid)
+        admin.restart(name, parts[name]["pid"])
+        parts = until_whole(admin, {name: parts[name]})
     return names

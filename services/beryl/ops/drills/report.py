@@ -10,7 +10,7 @@ from beryl.version import COMPILED, __version__
 
 
 def write_report(verdict: Verdict, folder: Path) -> Path:
-    path = folder / f"drill-{verdict.drill}-{verdict.started:%Y%m%d-%H%M%S}.md"
+    path = folder / f"{verdict.name}.md"
     path.write_text("\n".join(_lines(verdict)) + "\n", encoding="utf-8")
     return path
 
@@ -51,7 +51,7 @@ def _lines(verdict: Verdict) -> list[str]:
         *(f"| {name} | {found} | {'' if goal is None else goal} |" for name, found, goal in rows),
         "",
         *(f"- **Failure:** {each}" for each in (*verdict.faults, *verdict.missed_targets)),
-        *([] if verdict.passed else [""]),
+        *([f"- The parts' logs are in `{verdict.logs.name}`.", ""] if verdict.logs else []),
         "## Timeline",
         "",
         "```",

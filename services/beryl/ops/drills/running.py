@@ -2,9 +2,11 @@
 
 import contextlib
 import datetime
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from beryl.model.errors import BerylError
 from beryl.ops.drills.catalog import DRILLS, Drill
@@ -38,13 +40,19 @@ class Verdict:
     faults: list[str] = field(default_factory=list)
     missed_targets: list[str] = field(default_factory=list)
     timeline: list[tuple[float, str]] = field(default_factory=list)
+    # Where the parts' logs have been kept, if the drill has failed.
+    logs: Path | None = None
+
+    @property
+    def name(self) -> str:
+        return f"drill-{self.drill}-{self.started:%Y%m%d-%H%M%S}"
 
     @property
     def passed(self) -> bool:
         return not (self.faults or self.missed_targets)
 
 
-def run_drills(names: list[str], say: Callable[[str], None]) -> Iterator[Verdict]:
+def run_drills(names: list[str], reports: Path, say: Callable[[str], None]) -> Iterator[Verdict]:
     """Neighbours share an exchange, if the first leaves it as the second needs it."""
     timeline = Timeline(say)
     usable: Layout | None = None
@@ -58,6 +66,10 @@ def run_drills(names: list[str], say: Callable[[str], None]) -> Iterator[Verdict
                     staged(layout, stack.enter_context(scratch_folder()), timeline)
                 )
             verdict = _run(name, stage)
+            if not verdict.passed:
+                verdict.logs = reports / f"{verdict.name}-logs"
+                for site in stage.sites:
+                    shutil.copytree(site.spec.logs, verdict.logs / site.folder.name)
             usable = None if layout.second_site or verdict.faults else layout
             yield verdict
 
@@ -106,7 +118,7 @@ def _audit(drill: Drill, exercise: Exercise, verdict: Verdict) -> None:
     verdict.reported_lost = len(admitted)
     if drill.loses:  # What the lost site routed last is for the operator to reconcile.
         findings.misrouted = []
-    verdict.faults += findings.faults(admitted if drill.loses else ())
+    verdict.faults += findings.faults(admitted, drill.loses)
     if drill.loses:
         ends = exercise.ends or {}
         beyond = [each for each in findings.lost if each.sequence > ends.get(each.source, 1 << 62)]

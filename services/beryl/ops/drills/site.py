@@ -101,7 +101,13 @@ class Site:
         return psutil.Process(self.parts()[part]["pid"])
 
     def until_whole(self, gone: int = 0) -> None:
-        until(lambda: not unsettled(self.parts(), gone), "every part to be back and in sync")
+        """`gone` is the id of a process that must have been replaced."""
+
+        def is_whole() -> bool:
+            parts = self.parts()
+            return not unsettled(parts) and all(each["pid"] != gone for each in parts.values())
+
+        until(is_whole, "every part to be back and in sync")
 
     def until_following(self) -> None:
         def is_level() -> bool:

@@ -201,7 +201,7 @@ class Trial:
         for member, reader in zip(self.members, readers, strict=True):
             open_orders = self._open_orders(site, member.mpid)
             found = member.ledger.audit(reader.result(), open_orders)
-            admitted += member.admitted if may_lose else []
+            admitted += member.admitted
             if member.mpid == cast.QUITTER:  # It was not there to be told.
                 found.missed, found.lost = [], [] if may_lose else found.lost
             if member.mpid == cast.MAKER:  # Its quotes go whenever one of its sessions is lost.
@@ -211,7 +211,7 @@ class Trial:
             if not may_lose:  # What a lost site has routed is for the operator to reconcile.
                 found.misrouted += misrouted(reader.result(), self._broker)
             findings.add(found)
-        for fault in findings.faults(admitted):
+        for fault in findings.faults(admitted, may_lose):
             self._world.fail(fault)
 
     def _check_cap(self, open_orders: list[Order], site: Site) -> None:
