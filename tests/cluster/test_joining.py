@@ -71,6 +71,15 @@ def test_an_exchange_with_tls_joins_and_leaves_ray_running(head, tmp_path):
             member.next_out, trust = 1, ssl.create_default_context(cafile=authority.certificate)
             member.log_on(exchange.fix_addresses[0], tls=trust).has("35=A")
 
+        # A gateway that cannot come back takes nothing else down, and is tried again.
+        shard, key = exchange.process_of("shard-0"), folder / "gateway.key"
+        hidden = key.rename(folder / "hidden")
+        exchange.kill("gateway-0")
+        exchange.program.until(lambda: "ALARM gateway-0: " in exchange.program.stderr)
+        hidden.rename(key)
+        exchange.until_whole()
+        assert is_running(shard)
+
         pids = {source["pid"] for source in exchange.sources().values()}
         parts = [each for each in head.program.processes() if each.pid in pids]
         assert len(parts) == len(pids)

@@ -89,9 +89,13 @@ def promote(
         last, chain = to_time(end["stamp"]) if end["stamp"] else "-", end["chain"][:16]
         rows.append((end["source"], end["record"], end["sequence"], last, end["cut"], chain))
     loss = "Whatever the old site acknowledged after these ends is lost. See that it stays down."
-    if result["drained"] or result["synchronous"]:
-        why = "gave up all that it had" if result["drained"] else "was last heard to be synchronous"
-        loss = f"Nothing that was acknowledged is lost: the old site {why}."
+    if result["drained"]:
+        loss = "Nothing that was acknowledged is lost: the old site gave up all that it had."
+    elif result["synchronous"]:
+        loss = (
+            "The old site was last heard to be synchronous, so nothing that it acknowledged is "
+            "lost, unless it has since been released or started with --without-dr."
+        )
     ends = table(("journal", "record", "sequence", "last command", "cut", "chain"), rows)
     emit(as_json, result, f"This site is the primary, in term {result['term']}.", *ends, loss)
 

@@ -26,6 +26,7 @@ M = TypeVar("M", bound=Message)
 _CONFIGURE_SECONDS = 600
 _ROLL_CALL_SECONDS = 10
 _MEETING_SECONDS = 6
+_REVIVAL_SECONDS = 5
 _STOP_SECONDS = 120
 _POLL_SECONDS = 0.01
 _ANSWER_SECONDS = 1.0
@@ -44,6 +45,8 @@ class Cluster:
         self.survey = Survey(self._actors)
         self._questions: dict[str, Any] = {}
         self._conditions: dict[str, Condition] = {}
+        # Why a gateway or the bridge cannot start, and when it was last tried.
+        self._failures: dict[str, tuple[str, float]] = {}
 
     def __enter__(self) -> Self:
         try:
@@ -91,12 +94,21 @@ class Cluster:
         self.spec = self.spec.grown(shards)
         self._start_parts([name for name in self.spec.copy_names if name not in self._actors])
 
-    def check(self) -> None:
-        """Raises if a gateway or the bridge cannot start, which it then never will."""
+    def revive(self) -> list[str]:
+        """Restarts any gateway or bridge that has failed to start, and says why each has."""
         names = [name for name in self._actors if name not in self.spec.copy_names]
         self._poll(_POLL_SECONDS, names)
         for name in names:
-            self._raise_if_failed([name])
+            condition, now = self._condition(name), time.monotonic()
+            if condition.is_ready:
+                self._failures.pop(name, None)
+            elif condition.fault:
+                since = self._failures.get(name, ("", now))[1]
+                if now - since > _REVIVAL_SECONDS:
+                    ray.kill(self._actors[name], no_restart=False)
+                    since = now
+                self._failures[name] = condition.fault, since
+        return [f"{name}: {fault}" for name, (fault, _) in self._failures.items()]
 
     def is_serving(self) -> bool:
         """Whether the gateways are. At a site that follows, they wait for its promotion."""
@@ -114,8 +126,7 @@ class Cluster:
         if site.accompanied and not follows:
             self._meet_other_site()
         self._until_ready([spec.copies_of(source) for source in spec.source_names])
-        if not follows:
-            run_apart(self._ask(m.AskConfigure(self._entries), m.ApplyResponse, _CONFIGURE_SECONDS))
+        run_apart(self._ask(m.AskConfigure(self._entries), m.ApplyResponse, _CONFIGURE_SECONDS))
         # Gateways come last, so that none admits a token that the config has just revoked.
         self._start_parts(spec.gateway_names)
         if not follows:

@@ -9,14 +9,14 @@ import os
 from beryl.cluster.copy import Copy
 from beryl.cluster.liaison import Liaison
 from beryl.cluster.registrar import Registrar
-from beryl.cluster.site_file import CONTROL_FILE, write_control
+from beryl.cluster.site_file import CONTROL_FILE, read_seen, write_control, write_seen
 from beryl.cluster.spec import ClusterSpec
 from beryl.cluster.surroundings import Surroundings
-from beryl.journal.folder import make_folder
+from beryl.journal.folder import make_folder, sync_path
 from beryl.links.calls import unanswerable
 from beryl.links.peer import Peer
 from beryl.model import messages as m
-from beryl.model.enums import SITE_ROLE_PRIMARY
+from beryl.model.enums import SITE_ROLE_FOLLOWER, SITE_ROLE_PRIMARY
 from beryl.model.errors import InputError, unknown
 from beryl.model.message import Message
 from beryl.model.sources import COORDINATOR, REGISTRAR
@@ -46,6 +46,8 @@ class Coordinator:
 
     async def start(self) -> None:
         make_folder(self._spec.data, self._surroundings.disk)
+        # The last run may have ended before the name of its latest site file was durable.
+        sync_path(self._spec.data, self._surroundings.disk)
         listener = self.registrar.listener
         await listener.listen(self._surroundings.host)
         assert listener.address is not None
@@ -96,20 +98,28 @@ class Coordinator:
                 return fault
             copies = self._spec.copies_of(source)
             folders = " or ".join(str(self._spec.folder_of(each)) for each in copies)
+            last_resort = (
+                "promote the other site"
+                if self._spec.is_in_pods
+                else "go on with what is there by beryl up --salvage"
+            )
             return (
                 f"the journal of {source} that has all acknowledged records is not in {folders}; "
-                "restore it, or go on with what is there by beryl up --salvage"
+                f"restore it, or {last_resort}"
             )
         return self.registrar.fault or self._liaison.deadlock
 
     async def _configure(self, question: m.AskConfigure) -> m.ApplyResponse:
-        """The directory's primary may be its other copy."""
-        question.shards = self._spec.shards
-        directory = Peer(self.copy.roster.network, COORDINATOR)
-        try:
-            return await directory.ask(question, m.ApplyResponse, math.inf)
-        finally:
-            directory.close()
+        """A follower only notes its config, so that no later start undoes the primary's."""
+        follows = self.registrar.site.role == SITE_ROLE_FOLLOWER
+        question.shards, question.seen = self._spec.shards, read_seen(self._spec.data)
+        if not follows:  # The directory's primary may be its other copy.
+            with contextlib.closing(Peer(self.copy.roster.network, COORDINATOR)) as directory:
+                await directory.ask(question, m.ApplyResponse, math.inf)
+        entries = [each.entry for each in question.entries if each.entry is not None]
+        if (follows or question.seen) and entries != question.seen:
+            write_seen(self._spec.data, entries, self._surroundings.disk)
+        return m.ApplyResponse()
 
     def _grow(self, shards: int) -> m.ApplyResponse:
         """Whatever runs the site then starts the new shard's copies, unless they are pods."""

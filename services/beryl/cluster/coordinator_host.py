@@ -24,7 +24,8 @@ class CoordinatorHost(Host):
             for change in plan(self._directory, question.change, self._directory.policy.shards):
                 self._amend(m.Amend(question.author, change))
         elif isinstance(question, m.AskConfigure):
-            for amendment in amendments(self._directory, question.entries, question.shards):
+            asked = question.entries, question.shards, question.seen
+            for amendment in amendments(self._directory, *asked):
                 self._amend(amendment)
         elif isinstance(question, m.AskGrow):
             if question.shards > self._directory.policy.shards:

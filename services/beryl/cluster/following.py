@@ -57,7 +57,8 @@ class Following:
         lease, head = self._roster.leases.get(self._source), self._mirror.head.record
         is_following = self._pursuit is not None and self._pursuit.pulse is not None
         if not is_following:
-            status.role = e.COPY_ROLE_WAITING
+            is_partial = self._post.store.label.partial
+            status.role = e.COPY_ROLE_CATCHING_UP if is_partial else e.COPY_ROLE_WAITING
         elif self._target[0] == BRIDGE:
             is_level = self._mirror.is_whole and self._pursuit and self._pursuit.level_at
             status.role = e.COPY_ROLE_FOLLOWER if is_level else e.COPY_ROLE_CATCHING_UP

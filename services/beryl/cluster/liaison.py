@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+from collections.abc import Callable
 
 from beryl.cluster.promotion import consistent_ends
 from beryl.cluster.registrar import Registrar
@@ -12,11 +13,13 @@ from beryl.model.dates import SECOND
 from beryl.model.errors import BerylError, InputError, UnavailableError
 from beryl.model.sources import BRIDGE, COORDINATOR
 from beryl.replication.leases import next_epoch
-from beryl.replication.sites import stance_toward
+from beryl.replication.sites import SILENCE, stance_toward
 
 _GREETING_SECONDS = 0.5
 _ANSWER_SECONDS = 5.0
 _DRAIN_SECONDS = 10.0
+# A site is not taken for lost before it has been silent for longer than a restart of its bridge.
+_SILENT_SECONDS = 5.0
 _POLL_SECONDS = 0.02
 _LEVEL_LAG = 2 * SECOND
 
@@ -32,6 +35,8 @@ class Liaison:
         self.deadlock = ""
         self._registrar = registrar
         self._is_promoting = self._is_halted = False
+        self._now = asyncio.get_running_loop().time
+        self._silent_since = self._now()
 
     def start(self) -> None:
         if self._registrar.site.role == e.SITE_ROLE_REHEARSAL:
@@ -63,7 +68,7 @@ class Liaison:
 
     async def _fence(self, force: bool) -> tuple[int, bool]:
         """Returns the new term, and whether the old site has given up all its records."""
-        other = await self._greet()
+        other = await (self._greet() if force else self._greet_until_sure())
         theirs = other and other.site
         term = self._registrar.site.term + 1
         if theirs is None:
@@ -72,14 +77,35 @@ class Liaison:
             raise InputError(f"{self.fault}, so it cannot be fenced; stop it, and promote again")
         if theirs.role == e.SITE_ROLE_PRIMARY and not force:
             raise InputError("the primary site still answers; --force stops it, and takes over")
-        self._ends()  # The old site must not be stopped for a promotion that cannot be made.
+        if theirs.role == e.SITE_ROLE_PRIMARY:
+            await self._check_ready()
         term = max(term, theirs.term)
         if await self._greet(term) is not None:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_DRAIN_SECONDS):
-                    while not all(each.drained for each in self._followers()):
-                        await asyncio.sleep(_POLL_SECONDS)
+            await _wait(lambda: all(each.drained for each in self._followers()))
         return term, all(each.drained for each in self._followers())
+
+    async def _greet_until_sure(self) -> m.Greeting | None:
+        """None only if the whole of the other site is silent, and stays so."""
+        while (other := await self._greet()) is None:
+            if not self.fault.startswith(SILENCE):
+                doubt = f"the primary site may still be trading ({self.fault})"
+                raise InputError(f"{doubt}; try again, or stop it and pass --force")
+            if self._now() - self._silent_since > _SILENT_SECONDS:
+                break
+            await asyncio.sleep(_GREETING_SECONDS)
+        return other
+
+    async def _check_ready(self) -> None:
+        """The old site must not be stopped for a promotion that would fail, or lose its records.
+
+        A copy that is still waiting by then has no primary there, and so nothing more to get.
+        """
+        await _wait(lambda: all(map(_is_level, self._followers())))
+        self._ends()
+        for each in self._followers():
+            if not _is_level(each) and each.role != e.COPY_ROLE_WAITING:
+                advice = "wait for it, or stop the primary site and promote at a loss"
+                raise InputError(f"{each.source} is not level at this site; {advice}")
 
     async def _take_over(self, term: int, is_drained: bool) -> m.Promotion:
         registrar, followers = self._registrar, self._followers()
@@ -136,18 +162,19 @@ class Liaison:
             async with asyncio.timeout(_ANSWER_SECONDS):
                 self._hear(await self._registrar.ask(BRIDGE, m.AskGreet(greeting), m.Greeting))
         except (BerylError, OSError) as error:
-            self.other, self.fault = None, str(error) or "the other site does not answer"
+            self.other, self.fault = None, str(error) or "this site's bridge does not answer"
+            if not self.fault.startswith(SILENCE):
+                self._silent_since = self._now()
         return self.other
 
     def _greeting(self) -> m.Greeting:
         site = self._registrar.site
         shown = m.Site(site.exchange, site.term, site.role, site.paired, shards=site.shards)
-        followers = self._followers()
-        level = all(f.role == e.COPY_ROLE_FOLLOWER and f.lag < _LEVEL_LAG for f in followers)
+        level = all(map(_is_level, self._followers()))
         return m.Greeting(shown, self._registrar.spec.source_names, level)
 
     def _hear(self, other: m.Greeting) -> None:
-        own = self._greeting()
+        own, self._silent_since = self._greeting(), self._now()
         own.site = before = self._registrar.site
         stance = stance_toward(other, own)
         self._registrar.change_site(**stance.site.fields())
@@ -160,3 +187,15 @@ class Liaison:
         if follows != self._registrar.follows:
             self._registrar.follows = follows
             self._registrar.announce([])
+
+
+def _is_level(follower: m.PartStatus) -> bool:
+    return follower.role == e.COPY_ROLE_FOLLOWER and follower.lag < _LEVEL_LAG
+
+
+async def _wait(holds: Callable[[], bool]) -> None:
+    """Gives up after a while."""
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(_DRAIN_SECONDS):
+            while not holds():
+                await asyncio.sleep(_POLL_SECONDS)

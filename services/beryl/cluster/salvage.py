@@ -2,16 +2,15 @@
 
 import itertools
 import secrets
-import shutil
 from pathlib import Path
 
 from beryl.cluster.site_file import read_site, write_site
 from beryl.cluster.site_roles import as_lone_primary
 from beryl.cluster.spec import ClusterSpec
-from beryl.journal.disk import REAL_DISK
-from beryl.journal.folder import DROPPED_FOLDER, SEGMENT_SUFFIX, files, make_folder, sync_path
+from beryl.journal.copying import copy_journal
+from beryl.journal.folder import DROPPED_FOLDER, SEGMENT_SUFFIX, files, make_folder
 from beryl.journal.frames import JournalError
-from beryl.journal.label import Label, read_label, write_label
+from beryl.journal.label import read_label
 from beryl.journal.replay import check_bytes
 from beryl.model import enums as e
 from beryl.model import messages as m
@@ -51,10 +50,4 @@ def _replace(folder: Path, other: Path) -> None:
         aside = (folder.parent / DROPPED_FOLDER / f"{folder.name}-{n}" for n in itertools.count(1))
         make_folder(folder.parent / DROPPED_FOLDER)
         folder.rename(next(each for each in aside if not each.exists()))
-    make_folder(folder)
-    write_label(folder, Label(partial=True), REAL_DISK)
-    for path in other.iterdir():
-        if path.is_file() and not (folder / path.name).exists():
-            sync_path(shutil.copyfile(path, folder / path.name))
-    write_label(folder, Label(led=read_label(other).led, grouped=True), REAL_DISK)
-    sync_path(folder.parent)
+    copy_journal(other, folder, shares_archive=True)

@@ -1,4 +1,4 @@
-"""The file that holds a site's role and its leases, and the one that locates its registrar."""
+"""A site's own files: its role and leases, what its config last said, and its registrar's place."""
 
 import json
 from pathlib import Path
@@ -12,6 +12,7 @@ from beryl.model.errors import UnavailableError
 from beryl.model.words import number_of
 
 SITE_FILE = "site.json"
+SEEN_FILE = "config.json"
 CONTROL_FILE = "control.json"
 FENCED = "the other site has taken over, and this one is fenced; beryl dr follow rejoins it"
 
@@ -35,6 +36,24 @@ def write_site(data: Path, site: m.Site, disk: Disk = REAL_DISK) -> None:
     saved["leases"] = [each.fields() for each in site.leases]
     make_folder(data, disk)
     write_atomically(data / SITE_FILE, json.dumps(saved).encode() + b"\n", disk=disk)
+
+
+def read_seen(data: Path) -> list[m.ConfigEntry]:
+    """Only a site that has followed another has any."""
+    path = data / SEEN_FILE
+    try:
+        saved = json.loads(path.read_bytes())
+        check_version(path, saved["version"])
+        return [m.ConfigEntry(*each) for each in saved["digests"].items()]
+    except FileNotFoundError:
+        return []
+    except (ValueError, TypeError, KeyError, AttributeError):
+        raise damage(path, 0, "it does not describe a config") from None
+
+
+def write_seen(data: Path, seen: list[m.ConfigEntry], disk: Disk = REAL_DISK) -> None:
+    saved = {"version": FORMAT_VERSION, "digests": {each.key: each.digest for each in seen}}
+    write_atomically(data / SEEN_FILE, json.dumps(saved).encode() + b"\n", disk=disk)
 
 
 def read_control(data: Path) -> tuple[m.Address, bytes]:

@@ -1,6 +1,6 @@
 """Brings the directory in line with a config file, without undoing the operator's live changes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
@@ -14,11 +14,16 @@ PORT_KEY = "port "
 
 
 def amendments(
-    directory: Directory, entries: list[m.ConfiguredChange], shards: int
+    directory: Directory,
+    entries: list[m.ConfiguredChange],
+    shards: int,
+    seen: Sequence[m.ConfigEntry] = (),
 ) -> Iterator[m.Amend]:
     """Commands for the entries that are new or changed. Apply each before taking the next.
 
     A port that has left the file is revoked. Anything else that has left it stays as it is.
+    The directory may last have been configured from another site's file. `seen` is then what
+    this file said before, and only edits to that count.
     """
     for options in directory.classes.values():
         if (options.shard or 0) >= shards:
@@ -29,12 +34,13 @@ def amendments(
     if directory.policy.shards < shards:
         yield m.Amend(AUTHOR, m.SetShards(shards))
     keys = {required(each.entry, "entry").key for each in entries}
-    for key, digest in list(directory.config.items()):
-        if digest and key.startswith(PORT_KEY) and key not in keys:
+    before = {each.key: each.digest for each in seen} or dict(directory.config)
+    for key in before:
+        if directory.config.get(key) and key.startswith(PORT_KEY) and key not in keys:
             yield m.Amend(AUTHOR, m.RemovePort(key.removeprefix(PORT_KEY)), m.ConfigEntry(key))
     for each in entries:
         entry = required(each.entry, "entry")
-        if directory.config.get(entry.key) == entry.digest:
+        if entry.digest in (directory.config.get(entry.key), before.get(entry.key)):
             continue
         try:
             changes = _plan(directory, each.change, shards)

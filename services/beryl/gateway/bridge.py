@@ -66,7 +66,8 @@ class Bridge:
         await self._line.close()
 
     async def be_greeted(self, greeting: m.Greeting) -> m.Greeting:
-        return await self.roster.registrar.ask(m.AskGreet(greeting), m.Greeting, GREET_SECONDS)
+        """If the coordinator is away, it says so before the caller has given up on the site."""
+        return await self.roster.registrar.ask(m.AskGreet(greeting), m.Greeting, GREET_SECONDS / 2)
 
     async def be_followed(self, stream: Stream) -> None:
         data = await stream.read()

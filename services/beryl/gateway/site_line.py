@@ -11,6 +11,7 @@ from beryl.gateway.bridge import GREET_SECONDS, Bridge, Stream
 from beryl.gateway.options import SITE_NAME, SiteOptions
 from beryl.model import messages as m
 from beryl.model.errors import BerylError, InputError, UnavailableError
+from beryl.replication.sites import SILENCE
 from beryl.wire import decode, encode
 from beryl.wire.codec import METHODS
 
@@ -77,11 +78,10 @@ class SiteLine:
         try:
             data = await method(encode(greeting), timeout=GREET_SECONDS, wait_for_ready=True)
         except grpc.aio.AioRpcError as error:
-            is_refusal = error.code() == grpc.StatusCode.FAILED_PRECONDITION
-            cause = (
-                error.details() if is_refusal else "it is down, cut off, or has other certificates"
-            )
-            fault = f"the other site does not answer at {self._options.other}: {cause}"
+            where = self._options.other
+            fault = f"{SILENCE} at {where}: it is down, cut off, or has other certificates"
+            if error.code() == grpc.StatusCode.FAILED_PRECONDITION:
+                fault = f"only the other site's bridge answers at {where}: {error.details()}"
             raise UnavailableError(fault) from None
         return decode(m.Greeting, data)
 

@@ -138,7 +138,8 @@ def _has_been_demoted(pod: "Pod", roles: set[int]) -> bool:
 def _preside(spec: ClusterSpec, entries: list[m.ConfiguredChange]) -> None:
     """Applies the config, and then logs what changes in the site."""
     site, bulletin = read_site(spec.data), Bulletin(None)
-    is_configured = site is not None and site.role != e.SITE_ROLE_PRIMARY
+    is_configured = site is not None and site.role == e.SITE_ROLE_FENCED
+    follows = site is not None and site.role == e.SITE_ROLE_FOLLOWER
     while True:
         time.sleep(_CHECK_SECONDS)
         try:
@@ -146,7 +147,9 @@ def _preside(spec: ClusterSpec, entries: list[m.ConfiguredChange]) -> None:
             for line in bulletin.news(status):
                 log.info("%s", line)
             leases = [] if status.site is None else status.site.leases
-            if not is_configured and any(each.source == COORDINATOR for each in leases):
+            if not is_configured and (
+                follows or any(each.source == COORDINATOR for each in leases)
+            ):
                 asyncio.run(ask_site(spec.data, m.AskConfigure(entries), m.ApplyResponse))
                 is_configured = True
         except UnavailableError:

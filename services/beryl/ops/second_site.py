@@ -1,17 +1,13 @@
 """Sets up a disaster-recovery site, and copies of a site for members' tests (Rule 321)."""
 
-import contextlib
 import secrets
 import shutil
 from pathlib import Path
 
-from beryl.cluster.site_file import read_site, write_site
+from beryl.cluster.site_file import read_seen, read_site, write_seen, write_site
 from beryl.config.deriving import derive_folder, pair_folders
 from beryl.config.reading import read_config
-from beryl.journal.disk import REAL_DISK
-from beryl.journal.folder import SEGMENT_SUFFIX, SNAPSHOT_SUFFIX, files
-from beryl.journal.frames import JournalError
-from beryl.journal.label import Label, read_label, write_label
+from beryl.journal.copying import copy_journal
 from beryl.journal.replay import check_bytes
 from beryl.links.listener import LOOPBACK
 from beryl.model import enums as e
@@ -54,24 +50,12 @@ def copy_site(source: Path, target: Path, port: int | None) -> dict[str, int]:
         write_site(
             data, m.Site(secrets.token_hex(8), site.term, e.SITE_ROLE_REHEARSAL, shards=site.shards)
         )
-        return {
-            name: _copy_journal(spec.data / name, data / name)
-            for name in spec.grown(site.shards).source_names
-        }
+        if seen := read_seen(spec.data):
+            write_seen(data, seen)
+        names = spec.grown(site.shards).source_names
+        for name in names:
+            copy_journal(spec.data / name, data / name, shares_archive=False)
+        return {name: check_bytes(data / name).end.record for name in names}
     except BaseException:
         shutil.rmtree(target)
         raise
-
-
-def _copy_journal(source: Path, target: Path) -> int:
-    """Snapshots go first, so that the segments reach at least as far."""
-    if read_label(source).partial:
-        raise JournalError(f"{source} is still being filled; try again once it has caught up")
-    target.mkdir()
-    for snapshot in files(source, SNAPSHOT_SUFFIX):
-        with contextlib.suppress(FileNotFoundError):  # A later one has displaced it.
-            shutil.copyfile(snapshot, target / snapshot.name)
-    for segment in files(source, SEGMENT_SUFFIX):
-        shutil.copyfile(segment, target / segment.name)
-    write_label(target, Label(grouped=True), REAL_DISK)  # Its end was read as it was written.
-    return check_bytes(target).end.record

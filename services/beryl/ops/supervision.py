@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,7 +33,7 @@ class Bulletin:
         self._last: dict[str, m.PartStatus] = {}
         self._alarms: set[str] = set()
 
-    def news(self, status: m.SiteStatus) -> Iterator[str]:
+    def news(self, status: m.SiteStatus, faults: Iterable[str] = ()) -> Iterator[str]:
         for part in status.parts:
             if part.role in _SILENT_ROLES:
                 continue
@@ -45,7 +45,7 @@ class Bulletin:
             if is_moved and part.role in _NEW_ROLES:
                 yield f"{part.name} {_NEW_ROLES[part.role]}"
         alarms = [f"{part.name}: {each}" for part in status.parts for each in part.alarms]
-        alarms += filter(None, [status.fault, status.deadlock])
+        alarms += filter(None, [status.fault, status.deadlock, *faults])
         yield from (f"ALARM {each}" for each in alarms if each not in self._alarms)
         self._alarms = set(alarms)
 
@@ -57,16 +57,15 @@ def supervise(
     say: Callable[[str], None],
     until: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Ray restarts a part that dies, and a copy that fails keeps trying. A fence ends the run."""
+    """Ray restarts a part that dies, and one that fails keeps trying. A fence ends the run."""
     last_moment = 0.0
     while not (until() or stop.wait(_CHECK_SECONDS)):
         if (status := cluster.status()) is None or status.site is None:
             continue
-        for line in bulletin.news(status):
+        for line in bulletin.news(status, cluster.revive()):
             say(line)
         if not stop.is_set():
             cluster.grow(status.site.shards)
-            cluster.check()
         if status.site.role == e.SITE_ROLE_FENCED:
             last_moment = last_moment or time.monotonic() + _DRAIN_SECONDS
             other = status.other and status.other.site

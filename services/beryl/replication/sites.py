@@ -5,6 +5,9 @@ from typing import NamedTuple
 from beryl.model import enums as e
 from beryl.model import messages as m
 
+# How every fault begins that means that nothing at all came back from the other site.
+SILENCE = "the other site does not answer"
+
 
 class Stance(NamedTuple):
     site: m.Site

@@ -17,12 +17,13 @@ from beryl.model import messages as m
 from beryl.model.enums import SITE_ROLE_PRIMARY
 from beryl.model.errors import BerylError, UnavailableError
 from beryl.model.message import Message
+from beryl.replication.sites import SILENCE
 from beryl.wire import decode, encode
 
 _BACKLOG_BYTES = 1 << 20
 # A call on which nothing has come for this long ends, as gRPC's keepalive would end a dead one.
 _KEEPALIVE_SECONDS = 1.5
-_GREET, _FOLLOW = b"greet", b"follow"
+_GREET, _FOLLOW, _REFUSAL = b"greet", b"follow", b"refusal"
 
 
 class Call(asyncio.Protocol):
@@ -154,9 +155,12 @@ class SimulatedLine:
         with contextlib.suppress(TimeoutError), self._call(_GREET) as call:
             async with asyncio.timeout(GREET_SECONDS):
                 await call.write(encode(greeting))
-                if (data := await call.read()) is not None:
+                data = await call.read()
+                if data == _REFUSAL:
+                    raise UnavailableError("only the other site's bridge answers")
+                if data is not None:
                     return decode(m.Greeting, data)
-        raise UnavailableError("the other site does not answer")
+        raise UnavailableError(SILENCE)
 
     def follow(self) -> contextlib.AbstractContextManager[Call]:
         return self._call(_FOLLOW)
@@ -170,5 +174,8 @@ class SimulatedLine:
         if wanted == _FOLLOW:
             await bridge.be_followed(call)
         elif (data := await call.read()) is not None:
-            await call.write(encode(await bridge.be_greeted(decode(m.Greeting, data))))
+            try:
+                await call.write(encode(await bridge.be_greeted(decode(m.Greeting, data))))
+            except BerylError:
+                await call.write(_REFUSAL)
             await call.read()  # The caller hangs up once it has the answer.
