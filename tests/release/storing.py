@@ -6,6 +6,9 @@ import tempfile
 from pathlib import Path
 
 from beryl import Exchange
+from beryl.cluster.site_file import write_seen
+from beryl.config.entries import config_entries
+from beryl.config.reading import read_config
 from tests.backoffice.days import text_of
 from tests.support.needs import STORED
 from tests.support.running import Port, RunningExchange
@@ -47,7 +50,9 @@ def store(stored):
             member.ask("5", "", "35=5")
             exchange.close_clients()
             exchange.stop()
-        for path in (folder / "data").glob("*/*"):
+        # As a site that has followed another does.
+        write_seen(folder / "data", [each.entry for each in config_entries(read_config(folder))])
+        for path in (folder / "data").rglob("*"):
             if path.suffix in (".journal", ".snapshot", ".json"):
                 copy = stored / path.relative_to(folder)
                 copy.parent.mkdir(parents=True, exist_ok=True)

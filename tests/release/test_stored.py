@@ -6,6 +6,9 @@ import shutil
 import pytest
 
 from beryl import Exchange
+from beryl.cluster.site_file import read_seen, read_site
+from beryl.config.entries import config_entries
+from beryl.config.reading import read_config
 from beryl.journal.frames import FORMAT_VERSION
 from tests.backoffice.days import report
 from tests.release.storing import LOW, PUT, running
@@ -43,6 +46,15 @@ def test_an_exchange_starts_from_the_config_journals_and_snapshots(own_ray, stor
 def test_the_journals_replay_to_their_snapshots(stored, tmp_path):
     result = beryl_json("journal", "verify", shutil.copytree(stored, tmp_path / "venue"))
     assert result["ok"] and len(result["journals"]) == 5
+
+
+@EVERY_VERSION
+def test_a_site_knows_its_leases_and_that_its_config_is_unchanged(stored):
+    """An entry whose digest changed would be applied again, over the operator's changes."""
+    assert len(read_site(stored / "data").leases) == 5
+    entries = [each.entry for each in config_entries(read_config(stored))]
+    seen = read_seen(stored / "data")
+    assert seen and [each for each in seen if each not in entries] == []
 
 
 @EVERY_VERSION
