@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import psutil
 import pytest
 
 from beryl import AccessError, InputError, UnavailableError
@@ -72,13 +73,15 @@ def test_an_exchange_with_tls_joins_and_leaves_ray_running(head, tmp_path):
             member.log_on(exchange.fix_addresses[0], tls=trust).has("35=A")
 
         # A gateway that cannot come back takes nothing else down, and is tried again.
-        shard, key = exchange.process_of("shard-0"), folder / "gateway.key"
+        def pids_of_parts():
+            return {e["name"]: e["pid"] for e in exchange.admin.status()["site"]["parts"]}
+
+        before, key = pids_of_parts(), folder / "gateway.key"
         hidden = key.rename(folder / "hidden")
-        exchange.kill("gateway-0")
+        psutil.Process(before["gateway-0"]).kill()
         exchange.program.until(lambda: "ALARM gateway-0: " in exchange.program.stderr)
         hidden.rename(key)
-        exchange.until_whole()
-        assert is_running(shard)
+        assert pids_of_parts()["shard-0"] == before["shard-0"]
 
         pids = {source["pid"] for source in exchange.sources().values()}
         parts = [each for each in head.program.processes() if each.pid in pids]

@@ -4,6 +4,7 @@ import dataclasses
 
 import pytest
 
+from beryl.cluster.salvage import as_salvaged
 from beryl.cluster.spec import ClusterSpec
 from beryl.config.entries import config_entries
 from beryl.config.schema import Config
@@ -12,6 +13,7 @@ from beryl.model import enums as e
 from beryl.model import messages as m
 from beryl.ops.simulator import checks
 from beryl.ops.simulator.members import set_up
+from beryl.ops.simulator.site import Site
 from beryl.ops.simulator.trial import Trial
 from beryl.ops.simulator.world import World
 
@@ -40,6 +42,15 @@ class Pair(Trial):
 
     def promote(self, force=False):
         return self.ask(self.west, m.AskPromote(force), m.Promotion)
+
+    def restart(self, site, **changes):
+        """Returns a site that runs on the same folders."""
+        site.destroy()
+        at, spec = self._sites.index(site), dataclasses.replace(site.spec, **changes)
+        self._sites[at] = site = Site(at, spec, self._fabric, self._broker)
+        for name in spec.part_names:
+            site.start(name)
+        return site
 
     def roles(self):
         return [e.SITE_ROLE_WORDS[each.coordinator.registrar.site.role] for each in self._sites]
@@ -88,6 +99,32 @@ def test_force_leaves_the_primary_alone_until_the_follower_can_have_all(pair):
     assert pair.roles() == ["fenced", "primary"]
 
 
+def test_force_waits_out_a_restart_of_the_primarys_bridge(pair):
+    pair.east.processes["bridge"].freeze(3)
+    assert pair.promote(force=True).drained
+    assert pair.roles() == ["fenced", "primary"]
+
+
+def test_force_does_not_fence_a_primary_that_is_not_being_followed(pair):
+    pair.restart(pair.east, shards=3)
+    pair.world.run(5)
+    assert "the two sites differ" in pair.promote(force=True)
+    assert pair.roles() == ["primary", "follower"]
+
+
+def test_a_fenced_site_is_salvaged_when_its_successor_is_lost(pair):
+    pair.world.run(0.5)
+    ends = {each.source: each.sequence for each in pair.promote(force=True).ends}
+    pair.west.destroy()
+    pair.east.destroy()
+    as_salvaged(dataclasses.replace(pair.east.spec, dr=None))
+    east = pair.restart(pair.east)
+    pair.until(lambda: checks.is_whole(east))
+    directory = east.copies["coordinator"].store.machine
+    assert directory.term == 2
+    assert {name: directory.surviving(name, at, 0) for name, at in ends.items()} == ends
+
+
 def test_force_does_not_wait_for_a_shard_that_the_primary_has_lost(pair):
     pair.east.processes["shard-0"].freeze(1000)
     pair.world.run(5)
@@ -114,5 +151,7 @@ def test_a_promoted_site_applies_only_edits_to_its_own_config(pair):
     assert pair.promote(force=True).drained
 
     assert configure(pair.west, **first) == later
+    [alarm] = pair.west.copies["coordinator"].leading.host.alarms()
+    assert alarm.startswith("the port added is from the other site's config")
     assert configure(pair.west, rotated="f") == {"rotated": "f", "added": "e"}
     assert configure(pair.west, rotated="a") == {"rotated": "a", "added": "e"}

@@ -2,7 +2,8 @@
 
 import pytest
 
-from beryl import UnavailableError
+from beryl import InputError, UnavailableError
+from beryl.cluster.salvage import as_salvaged
 from beryl.cluster.site_file import read_site, write_site
 from beryl.cluster.site_roles import as_lone_primary, as_stored
 from beryl.config.deriving import set_keys
@@ -50,6 +51,15 @@ def test_a_primary_that_is_not_trading_waits_for_the_other_site_or_the_operators
     as_lone_primary(spec)
     as_stored(spec, False, lambda: False)
     assert read_site(spec.data).role == PRIMARY
+
+
+def test_a_follower_is_salvaged_only_if_it_cannot_be_promoted(spec):
+    write_site(spec.data, m.Site("one", 1, FOLLOWER, paired=True))
+    with pytest.raises(InputError, match="can be promoted"):
+        as_salvaged(spec)
+    write_site(spec.data, m.Site("one", 1, FOLLOWER))
+    as_salvaged(spec)
+    assert read_site(spec.data).exchange != "one"
 
 
 def test_another_exchange_can_neither_fence_a_site_nor_be_followed():

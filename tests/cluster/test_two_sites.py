@@ -200,6 +200,7 @@ def test_promotion_keeps_what_it_should_and_fences_the_old_site(sites):
 
     for flags in ((), ("--without-dr",)):
         assert "fenced" in beryl("up", first.folder, *flags, status=1).stderr
+    assert "answers as the primary" in beryl("up", first.folder, "--salvage", status=2).stderr
     sites.program.terminate()
     sites.program.wait()
     sites.program.assert_nothing_is_left()

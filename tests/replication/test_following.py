@@ -67,7 +67,8 @@ def primary(tmp_path):
 
 
 def clone(primary):
-    return stopping(Store(shutil.copytree(primary.folder, primary.folder.with_name("b")), NAME))
+    folder = shutil.copytree(primary.folder, primary.folder.with_name("b"))
+    return stopping(Store(folder, NAME, segment_bytes=2000))
 
 
 def test_it_keeps_level_across_rotations_and_verifies_hashes(primary):
@@ -122,6 +123,15 @@ def test_it_starts_over_if_the_archive_has_a_gap(primary):
             Pair(primary, follower)
         Pair(primary, follower).assert_equal()
         assert follower.tape.start() == primary.tape.start()
+
+
+def test_one_that_starts_over_forgets_the_archive_of_what_it_has_dropped(primary, tmp_path):
+    with clone(primary) as follower:
+        trade(follower, range(100, 160))
+        assert archive_segments(follower.folder, tmp_path / "dropped-history")
+        trade(primary, [5, 6])
+        Pair(primary, follower).assert_equal()
+        assert archived_segments(follower.folder) == []
 
 
 def test_an_empty_one_starts_over_if_the_start_is_archived_unless_a_lease_names_it(primary):

@@ -1,7 +1,7 @@
 """The coordinator's service: it checks each change, journals it, and sees it into force."""
 
 from beryl.cluster.host import Host, Post
-from beryl.directory.configuring import amendments
+from beryl.directory.configuring import amendments, stray_ports
 from beryl.directory.directory import Directory
 from beryl.directory.planning import plan
 from beryl.directory.schedule import due_changes, moments_until
@@ -18,6 +18,7 @@ class CoordinatorHost(Host):
         super().__init__(post, epoch, gate)
         assert isinstance(self.store.machine, Directory)
         self._directory = self.store.machine
+        self._stray_ports: list[str] = []
 
     async def answer(self, question: m.Question) -> Message:
         if isinstance(question, m.AskChange):
@@ -27,6 +28,7 @@ class CoordinatorHost(Host):
             asked = question.entries, question.shards, question.seen
             for amendment in amendments(self._directory, *asked):
                 self._amend(amendment)
+            self._stray_ports = stray_ports(self._directory, question.entries)
         elif isinstance(question, m.AskGrow):
             if question.shards > self._directory.policy.shards:
                 self._amend(m.Amend(_MOVE, m.SetShards(question.shards)))
@@ -36,6 +38,13 @@ class CoordinatorHost(Host):
         self.commit()
         await self.streams.followed()
         return m.ApplyResponse()
+
+    def alarms(self) -> list[str]:
+        return [
+            f"the port {name} is from the other site's config; add it to this one's, or remove it"
+            for name in self._stray_ports
+            if name in self._directory.ports
+        ]
 
     def tick(self) -> None:
         for change in due_changes(self._directory, self.now()):

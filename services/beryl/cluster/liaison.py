@@ -68,7 +68,7 @@ class Liaison:
 
     async def _fence(self, force: bool) -> tuple[int, bool]:
         """Returns the new term, and whether the old site has given up all its records."""
-        other = await (self._greet() if force else self._greet_until_sure())
+        other = await self._greet_until_sure(force)
         theirs = other and other.site
         term = self._registrar.site.term + 1
         if theirs is None:
@@ -80,32 +80,44 @@ class Liaison:
         if theirs.role == e.SITE_ROLE_PRIMARY:
             await self._check_ready()
         term = max(term, theirs.term)
-        if await self._greet(term) is not None:
-            await _wait(lambda: all(each.drained for each in self._followers()))
+        deadline = self._now() + _DRAIN_SECONDS
+        while await self._greet(term) is None:
+            if self._now() > deadline:
+                raise InputError(f"the other site may not be fenced ({self.fault}); promote again")
+            await asyncio.sleep(_GREETING_SECONDS)
+        await _wait(lambda: all(each.drained for each in self._followers()))
         return term, all(each.drained for each in self._followers())
 
-    async def _greet_until_sure(self) -> m.Greeting | None:
-        """None only if the whole of the other site is silent, and stays so."""
+    async def _greet_until_sure(self, force: bool) -> m.Greeting | None:
+        """None if the other site stays wholly silent, or with `force` if it stays out of reach."""
+        began = self._now()
         while (other := await self._greet()) is None:
-            if not self.fault.startswith(SILENCE):
+            is_silent = self.fault.startswith(SILENCE)
+            if not (is_silent or force):
                 doubt = f"the primary site may still be trading ({self.fault})"
                 raise InputError(f"{doubt}; try again, or stop it and pass --force")
-            if self._now() - self._silent_since > _SILENT_SECONDS:
+            if self._now() - (self._silent_since if is_silent else began) > _SILENT_SECONDS:
                 break
             await asyncio.sleep(_GREETING_SECONDS)
         return other
 
     async def _check_ready(self) -> None:
-        """The old site must not be stopped for a promotion that would fail, or lose its records.
-
-        A copy that is still waiting by then has no primary there, and so nothing more to get.
-        """
+        """The old site must not be stopped for a promotion that would fail, or lose its records."""
         await _wait(lambda: all(map(_is_level, self._followers())))
         self._ends()
-        for each in self._followers():
-            if not _is_level(each) and each.role != e.COPY_ROLE_WAITING:
-                advice = "wait for it, or stop the primary site and promote at a loss"
-                raise InputError(f"{each.source} is not level at this site; {advice}")
+        if laggards := self._laggards():
+            cause = self.fault or f"{laggards[0]} is not level at this site"
+            advice = "promote when it is level, or stop the primary site and promote at a loss"
+            raise InputError(f"{cause}; {advice}")
+
+    def _laggards(self) -> list[str]:
+        """A whole copy of a source that has no primary has nothing more to get."""
+        idle = self.other.idle if self.other is not None else []
+        return [
+            each.source
+            for each in self._followers()
+            if not (_is_level(each) or (each.role == e.COPY_ROLE_WAITING and each.source in idle))
+        ]
 
     async def _take_over(self, term: int, is_drained: bool) -> m.Promotion:
         registrar, followers = self._registrar, self._followers()
@@ -171,7 +183,9 @@ class Liaison:
         site = self._registrar.site
         shown = m.Site(site.exchange, site.term, site.role, site.paired, shards=site.shards)
         level = all(map(_is_level, self._followers()))
-        return m.Greeting(shown, self._registrar.spec.source_names, level)
+        sources, parts = self._registrar.spec.source_names, self._registrar.parts()
+        led = {each.source for each in parts if each.role == e.COPY_ROLE_PRIMARY}
+        return m.Greeting(shown, sources, level, idle=[each for each in sources if each not in led])
 
     def _hear(self, other: m.Greeting) -> None:
         own, self._silent_since = self._greeting(), self._now()

@@ -5,7 +5,7 @@ import secrets
 from pathlib import Path
 
 from beryl.cluster.site_file import read_site, write_site
-from beryl.cluster.site_roles import as_lone_primary
+from beryl.cluster.site_roles import other_site_leads
 from beryl.cluster.spec import ClusterSpec
 from beryl.journal.copying import copy_journal
 from beryl.journal.folder import DROPPED_FOLDER, SEGMENT_SUFFIX, files, make_folder
@@ -14,20 +14,28 @@ from beryl.journal.label import read_label
 from beryl.journal.replay import check_bytes
 from beryl.model import enums as e
 from beryl.model import messages as m
+from beryl.model.errors import InputError
 
 
 def as_salvaged(spec: ClusterSpec) -> None:
     """Its start then cuts the journals to ends that agree, and begins a term, like a promotion."""
-    as_lone_primary(spec)
     site = read_site(spec.data) or m.Site()
+    follows = site.role == e.SITE_ROLE_FOLLOWER
+    if follows and site.paired:
+        raise InputError("this site can be promoted: run beryl dr follow, and beryl dr promote")
+    if (follows or site.role == e.SITE_ROLE_FENCED) and other_site_leads(spec, site):
+        raise InputError("the other site answers as the primary; beryl dr follow rejoins it")
     spec = spec.grown(site.shards)
     leased = {each for lease in site.leases for each in (lease.primary, lease.standby) if each}
     for source in spec.source_names:
         first = spec.folder_of(source)
+        if follows and _worth(first, leased)[1] >= 0:
+            continue  # It alone has followed, so any other copy is older, however long.
         folders = dict.fromkeys([first, *map(spec.folder_of, spec.copies_of(source))])
         best = max(folders, key=lambda each: _worth(each, leased))
         if best != first:
             _replace(first, best)
+    site.accompanied = site.paired = False
     # Under another name, no second site that knew the lost records will follow it.
     site.exchange, site.role = secrets.token_hex(8), e.SITE_ROLE_REHEARSAL
     write_site(spec.data, site)

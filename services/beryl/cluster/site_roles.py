@@ -8,7 +8,7 @@ from beryl.cluster.spec import ClusterSpec
 from beryl.gateway.options import SiteOptions
 from beryl.model import enums as e
 from beryl.model import messages as m
-from beryl.model.errors import BerylError, InputError
+from beryl.model.errors import BerylError, InputError, UnavailableError
 from beryl.replication.sites import Stance, stance_toward
 
 
@@ -67,11 +67,26 @@ def as_stored(spec: ClusterSpec, follows: bool, is_trading: Callable[[], bool]) 
         as_follower(spec)
 
 
+def other_site_leads(spec: ClusterSpec, site: m.Site) -> bool:
+    """False also if it does not answer."""
+    if spec.dr is None:
+        return False
+    try:
+        theirs = run_apart(_greet(spec.dr, _greeting(spec, site))).site
+    except UnavailableError:
+        return False
+    return theirs is not None and theirs.role == e.SITE_ROLE_PRIMARY
+
+
 def _meet(spec: ClusterSpec, site: m.Site) -> Stance:
     assert spec.dr is not None
-    shown = m.Site(site.exchange, site.term, site.role)
-    own = m.Greeting(shown, spec.grown(site.shards).source_names)
+    own = _greeting(spec, site)
     return stance_toward(run_apart(_greet(spec.dr, own)), own)
+
+
+def _greeting(spec: ClusterSpec, site: m.Site) -> m.Greeting:
+    shown = m.Site(site.exchange, site.term, site.role)
+    return m.Greeting(shown, spec.grown(site.shards).source_names)
 
 
 async def _greet(options: SiteOptions, greeting: m.Greeting) -> m.Greeting:

@@ -33,11 +33,10 @@ def amendments(
         raise InputError(f"the exchange has had {directory.policy.shards} shards, and keeps them")
     if directory.policy.shards < shards:
         yield m.Amend(AUTHOR, m.SetShards(shards))
-    keys = {required(each.entry, "entry").key for each in entries}
     before = {each.key: each.digest for each in seen} or dict(directory.config)
-    for key in before:
-        if directory.config.get(key) and key.startswith(PORT_KEY) and key not in keys:
-            yield m.Amend(AUTHOR, m.RemovePort(key.removeprefix(PORT_KEY)), m.ConfigEntry(key))
+    for name in stray_ports(directory, entries):
+        if PORT_KEY + name in before:
+            yield m.Amend(AUTHOR, m.RemovePort(name), m.ConfigEntry(PORT_KEY + name))
     for each in entries:
         entry = required(each.entry, "entry")
         if entry.digest in (directory.config.get(entry.key), before.get(entry.key)):
@@ -48,6 +47,13 @@ def amendments(
             raise InputError(f"{entry.key}: {error}") from None
         yield from (m.Amend(AUTHOR, change) for change in changes)
         yield m.Amend(AUTHOR, None, entry)
+
+
+def stray_ports(directory: Directory, entries: list[m.ConfiguredChange]) -> list[str]:
+    """Those that a config has added, and that this one lacks."""
+    keys = {required(each.entry, "entry").key for each in entries}
+    lacking = (key for key, digest in directory.config.items() if digest and key not in keys)
+    return [key.removeprefix(PORT_KEY) for key in lacking if key.startswith(PORT_KEY)]
 
 
 def _plan(directory: Directory, change: m.Change | None, shards: int) -> list[m.Change]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from beryl.journal import frames
+from beryl.journal.archive import POINTER_FILE
 from beryl.journal.background import Snapshotter
 from beryl.journal.cutting import set_aside
 from beryl.journal.disk import REAL_DISK, Disk
@@ -168,6 +169,8 @@ class Store:
         self.relabel(identity=identity, led=0)  # It must not be promoted for what it used to hold.
         if not self.label.partial:
             set_aside(self.folder, self.disk)
+            # Its archive may hold the same records that have just been dropped.
+            (self.folder / POINTER_FILE).unlink(missing_ok=True)
             self.relabel(partial=True)
         self._remove_journal()
         create_segment(self.folder, self.name, start, self.disk)

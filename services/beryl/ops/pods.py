@@ -30,7 +30,7 @@ from beryl.model import messages as m
 from beryl.model.errors import InputError, UnavailableError, unknown
 from beryl.model.sources import COORDINATOR, gateway_name
 from beryl.ops.local import console_of, monitor_of, spec_of
-from beryl.ops.supervision import Bulletin
+from beryl.ops.supervision import FENCED_SECONDS, Bulletin
 from beryl.telemetry.logs import log_to
 
 if TYPE_CHECKING:
@@ -81,7 +81,8 @@ def run_pod(folder: Path, part: str, orders: Orders, stop: threading.Event) -> N
             stack.enter_context(console_of(config, spec))
         if part == COORDINATOR:
             threading.Thread(target=_preside, args=[spec, entries], daemon=True).start()
-        _watch(stop, node.check, partial(_has_been_demoted, pod, set()))
+        rejoins = part == COORDINATOR and orders.follows
+        _watch(stop, node.check, partial(_has_been_demoted, pod, rejoins, {}))
         monitor.is_draining = True
         time.sleep(_DRAIN_SECONDS if part == GATEWAY else 0)
 
@@ -125,14 +126,18 @@ def _take_role(spec: ClusterSpec, orders: Orders) -> bool:
     return True
 
 
-def _has_been_demoted(pod: "Pod", roles: set[int]) -> bool:
-    """A part that has served must start afresh to follow."""
+def _has_been_demoted(pod: "Pod", rejoins: bool, since: dict[int, float]) -> bool:
+    """A part that has served must start afresh to follow, and one that `rejoins` starts that off.
+
+    `since` keeps the time at which each role of the site was first seen.
+    """
     pod.check()
     [reading] = pod.survey().values()
-    if reading.site_role == e.SITE_ROLE_FOLLOWER:
-        return bool(roles & {e.SITE_ROLE_PRIMARY, e.SITE_ROLE_FENCED})
-    roles.add(reading.site_role)
-    return False
+    role, now = reading.site_role, time.monotonic()
+    if role == e.SITE_ROLE_FOLLOWER:
+        return e.SITE_ROLE_PRIMARY in since or e.SITE_ROLE_FENCED in since
+    seconds = now - since.setdefault(role, now)
+    return rejoins and role == e.SITE_ROLE_FENCED and seconds > FENCED_SECONDS
 
 
 def _preside(spec: ClusterSpec, entries: list[m.ConfiguredChange]) -> None:

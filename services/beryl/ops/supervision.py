@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _CHECK_SECONDS = 0.5
 # A fenced site stays up this long, for the other to take its last records.
-_DRAIN_SECONDS = 20
+FENCED_SECONDS = 20
 _SILENT_ROLES = e.COPY_ROLE_DOWN, e.COPY_ROLE_WAITING, e.COPY_ROLE_FAILED
 _NEW_ROLES = {
     e.COPY_ROLE_PRIMARY: "is the primary",
@@ -67,7 +67,7 @@ def supervise(
         if not stop.is_set():
             cluster.grow(status.site.shards)
         if status.site.role == e.SITE_ROLE_FENCED:
-            last_moment = last_moment or time.monotonic() + _DRAIN_SECONDS
+            last_moment = last_moment or time.monotonic() + FENCED_SECONDS
             other = status.other and status.other.site
             if time.monotonic() > last_moment or (other and other.role == e.SITE_ROLE_PRIMARY):
                 raise BerylError(FENCED)
